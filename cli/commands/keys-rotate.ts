@@ -1,0 +1,79 @@
+import { existsSync, readFileSync, renameSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Command } from "commander";
+import type { Hex } from "../../shared/hex.ts";
+import { messageOf } from "../../shared/message-of.ts";
+import { IssuerClient } from "../../shared/proof/issuer-client.ts";
+import { generateStatementKeys, openStatementKeys, publicKeysOf } from "../../shared/proof/statement-keys.ts";
+import { fingerprintOf, type TrustRoot } from "../../shared/proof/trust-root.ts";
+import { Unavailable } from "../../shared/unavailable.ts";
+import { Rejected } from "../exit.ts";
+import { writeAtomically } from "../files.ts";
+import { updateLocalState } from "../local/local-state.ts";
+import { createStateDir, stateDir } from "../local/state-dir.ts";
+import { type ServerOptions, serverCommand } from "../options.ts";
+import { callServer, findServer, type Server } from "../server.ts";
+import { print, printJson, table, warn } from "../terminal.ts";
+import { putSecret } from "../wrangler.ts";
+
+const TAKEOVER_TIMEOUT_MS = 120_000;
+
+interface Options extends ServerOptions {
+  worker: string;
+}
+
+export function addKeysRotate(program: Command): void {
+  serverCommand(program.command("keys").description("manage the statement keys (issuer)"), "rotate")
+    .description("replace the statement keys; if interrupted, run it again")
+    .option("--worker <name>", "the deployed Worker whose secret is set", "proofmark")
+    .action(rotate);
+}
+
+async function rotate(options: Options): Promise<void> {
+  const server = await findServer(options);
+  const { log } = await new IssuerClient(server.url).trustRoot();
+
+  // The keys are on disk before anyone hears of them, and a rerun takes them up again. Every later step can be repeated.
+  createStateDir(stateDir());
+  const keyFile = join(stateDir(), "keys", log.origin.replace(/\W/g, "_"));
+  const pendingFile = `${keyFile}.pending`;
+  if (existsSync(pendingFile)) warn("Resuming an interrupted rotation.");
+  else writeAtomically(pendingFile, generateStatementKeys(), { secret: true });
+  const secret = readFileSync(pendingFile, "utf8").trim();
+  const keys = publicKeysOf(openStatementKeys(secret));
+
+  await callServer(server, { method: "POST", path: "/api/admin/keys/announce", body: { keys } });
+  if (server.stateDir) updateLocalState(server.stateDir, { statementKeys: secret });
+  else await putSecret({ worker: options.worker, name: "STATEMENT_KEYS", value: secret });
+  const root = await retireOthers(
+    server,
+    keys.map(({ kid }) => kid),
+  );
+  renameSync(pendingFile, keyFile);
+
+  if (options.json)
+    return printJson({ keyFile, fingerprint: fingerprintOf(root), keys: keys.map(({ alg, kid }) => ({ alg, kid })) });
+  print(
+    "The new keys are in use, and the old ones are retired. Earlier proofs still verify.",
+    ...table([
+      ...keys.map(({ alg, kid }): [string, string] => [alg, kid]),
+      ["Private copy", keyFile],
+      ["Fingerprint", fingerprintOf(root)],
+    ]),
+    "Verifiers follow the change with `proofmark trust pull`.",
+  );
+}
+
+/** The server refuses until it runs with the new keys and has logged all that the old ones signed. */
+async function retireOthers(server: Server, keep: Hex[]): Promise<TrustRoot> {
+  for (const deadline = Date.now() + TAKEOVER_TIMEOUT_MS; ; await sleep(500)) {
+    try {
+      return await callServer<TrustRoot>(server, { method: "POST", path: "/api/admin/keys/retire", body: { keep } });
+    } catch (error) {
+      if (!(error instanceof Unavailable || (error instanceof Rejected && error.status === 409))) throw error;
+      if (Date.now() > deadline)
+        throw new Unavailable(`${messageOf(error)}; both sets of keys are valid until you run this again`);
+    }
+  }
+}

@@ -1,0 +1,125 @@
+import { existsSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { SingleBar } from "cli-progress";
+import type { Command } from "commander";
+import { subjectsMatching } from "../../shared/domains/target.ts";
+import { messageOf } from "../../shared/message-of.ts";
+import { AuditFailure } from "../../shared/proof/audit/audit-failure.ts";
+import { type AuditListener, auditLog } from "../../shared/proof/audit/audit-log.ts";
+import { type AuditState, auditStateSchema } from "../../shared/proof/audit/replay.ts";
+import type { Statement } from "../../shared/proof/envelope.ts";
+import type { TrustRoot } from "../../shared/proof/trust-root.ts";
+import { parseShape } from "../../shared/text/parse-shape.ts";
+import { formatTime } from "../../shared/time.ts";
+import { Unavailable } from "../../shared/unavailable.ts";
+import { EXIT } from "../exit.ts";
+import { writeAtomically } from "../files.ts";
+import { createStateDir, stateDir } from "../local/state-dir.ts";
+import { serverCommand } from "../options.ts";
+import { print, printJson } from "../terminal.ts";
+import {
+  DEFAULT_TRUST_DIR,
+  pinnedRoot,
+  sourcesFor,
+  type TrustOptions,
+  trustRootFile,
+  withTrustOptions,
+} from "../trust.ts";
+
+const SAVE_INTERVAL_MS = 5000;
+
+interface Options extends TrustOptions {
+  watch?: string;
+  full?: boolean;
+}
+
+export function addLogAudit(program: Command): void {
+  withTrustOptions(serverCommand(program.command("log").description("check the transparency log"), "audit"))
+    .description("replay the log, resuming from the last audit; exits 1 on a fork, a rollback or a bad entry")
+    .option("--watch <subject>", "list all that was said about one subject (replays from the start)")
+    .option("--full", "replay from the start")
+    .action(audit);
+}
+
+async function audit(options: Options): Promise<void> {
+  const pinned = pinnedRoot(options);
+  const sources = await sourcesFor(options, pinned);
+  const file = pinned
+    ? join(dirname(trustRootFile(options.trustRoot ?? DEFAULT_TRUST_DIR)), "audit.json")
+    : unpinnedFile(sources.root);
+  const save = (state: AuditState) => writeAtomically(file, JSON.stringify(state));
+
+  const subjects = options.watch ? subjectsMatching(options.watch) : [];
+  const watched: (Statement & { index: number })[] = [];
+  const bar = new SingleBar({
+    format: "Replaying {bar} {value}/{total} entries",
+    noTTYOutput: !options.json,
+    notTTYSchedule: 10_000,
+  });
+  let resumedAt = 0;
+  let savedAt = Date.now();
+  const listener: AuditListener = {
+    onStart({ from, to }) {
+      resumedAt = from;
+      if (from < to) bar.start(to, from);
+    },
+    onStatement(statement, index) {
+      if (subjects.includes(statement.subject)) watched.push({ index, ...statement });
+    },
+    onProgress(size, state) {
+      bar.update(size);
+      if (Date.now() - savedAt < SAVE_INTERVAL_MS) return;
+      save(state());
+      savedAt = Date.now();
+    },
+  };
+
+  try {
+    const fromStart = Boolean(options.full || options.watch);
+    const { head, witnessed, state } = await auditLog(sources, {
+      remembered: readState(file),
+      fromStart,
+      listener,
+    }).finally(() => bar.stop());
+    save(state);
+    const witnessedSize = witnessed instanceof Unavailable ? null : witnessed.size;
+    process.exitCode = witnessedSize === null ? EXIT.unknown : EXIT.yes;
+    if (options.json) {
+      const result = witnessedSize === null ? "could not check" : "passed";
+      return printJson({ result, size: head.size, resumedAt, witnessedSize, ...(options.watch && { watched }) });
+    }
+    print(
+      `${head.size} entries of ${sources.root.log.origin} lead to the signed root${resumedAt ? ` (resumed at entry ${resumedAt})` : ""}.`,
+      witnessed instanceof Unavailable
+        ? `The witness was not checked: ${witnessed.message}.`
+        : `The witness on the chain agrees with the first ${witnessed.size}. Audit passed.`,
+    );
+    if (options.watch) print("", `Statements about ${options.watch}: ${watched.length}`, ...watched.map(describe));
+  } catch (error) {
+    if (!(error instanceof AuditFailure)) throw error;
+    process.exitCode = EXIT.no;
+    if (options.json) printJson({ result: "failed", check: error.check, error: error.message });
+    else print(`Audit FAILED (${error.check}): ${error.message}`);
+  }
+}
+
+/** Without a pin, each log key has a memory of its own. */
+function unpinnedFile({ log }: TrustRoot): string {
+  createStateDir(stateDir());
+  return join(stateDir(), "audits", `${log.vkey.replace(/\W/g, "_").slice(-120)}.json`);
+}
+
+// Not through readJson: this file grows with the number of subjects.
+function readState(file: string): AuditState | null {
+  if (!existsSync(file)) return null;
+  try {
+    return parseShape(auditStateSchema, JSON.parse(readFileSync(file, "utf8")), "an audit state");
+  } catch (error) {
+    throw new Error(`${file}: ${messageOf(error)}`);
+  }
+}
+
+function describe({ index, issuedAt, kind, event, claims }: Statement & { index: number }): string {
+  const gist = ["score", "reason"].flatMap((name) => (name in claims ? [`${name}: ${String(claims[name])}`] : []));
+  return `  entry ${index}  ${formatTime(issuedAt)}  ${kind} ${event}  ${gist.join(", ")}`;
+}

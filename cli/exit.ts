@@ -1,0 +1,12 @@
+/** Yes, no and could-not-find-out are three answers here too. A usage error is the third. */
+export const EXIT = { yes: 0, no: 1, unknown: 2 } as const;
+
+/** A definite no: the server refused, or a check failed. */
+export class Rejected extends Error {
+  readonly status: number | undefined;
+
+  constructor(message: string, status?: number) {
+    super(message);
+    this.status = status;
+  }
+}

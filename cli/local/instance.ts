@@ -1,0 +1,141 @@
+import { unwatchFile, watchFile } from "node:fs";
+import { privateKeyToAddress } from "viem/accounts";
+import { messageOf } from "../../shared/message-of.ts";
+import { type Contracts, deployContracts } from "../deploy-contracts.ts";
+import { callServer } from "../server.ts";
+import { LOCAL_CHAIN_ID, type LocalChain, startChain } from "./chain.ts";
+import { seedDemo } from "./demo.ts";
+import { claimStateDir, runningInstance } from "./instance-file.ts";
+import { createLocalState, type LocalState, localStateFile, readLocalState, updateLocalState } from "./local-state.ts";
+import { freePort } from "./ports.ts";
+import { reapChildrenOnDeath } from "./reaper.ts";
+import { createStateDir } from "./state-dir.ts";
+import { startWorker } from "./worker.ts";
+import { workerOptions } from "./worker-options.ts";
+
+const TEN_THOUSAND_ETHER = `0x${(10n ** 22n).toString(16)}`;
+
+export interface InstanceOptions {
+  dir: string;
+  port: number;
+  chainPort: number;
+  /** Worker settings that replace the local defaults. */
+  settings: Record<string, string>;
+  demo: boolean;
+  /** The source of a module to wrap the Worker in. */
+  entry?: string;
+  log(line: string): void;
+}
+
+export interface Instance {
+  url: string;
+  adminToken: string;
+  chain: LocalChain;
+  contracts: Contracts;
+  stop(): Promise<void>;
+}
+
+/** The chain, the contracts and the Worker, all on loopback and all kept in `dir`. */
+export async function startInstance(options: InstanceOptions): Promise<Instance> {
+  const undo: (() => unknown)[] = [];
+  const stop = async () => {
+    for (const step of undo.splice(0).reverse()) await step();
+  };
+  try {
+    return { ...(await assemble(options, undo)), stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
+
+async function assemble(options: InstanceOptions, undo: (() => unknown)[]) {
+  const { dir, entry, log } = options;
+  const running = await runningInstance(dir);
+  if (running) throw new Error(`an instance at ${running.url} is already using ${dir}; set STATE_DIR to run another`);
+  const port = await freePort(options.port, "PORT");
+  const url = `http://localhost:${port}`;
+  createStateDir(dir);
+  createLocalState(dir, url);
+  const state = readLocalState(dir);
+  const adminToken = options.settings.ADMIN_TOKEN ?? state.adminToken;
+  undo.push(await claimStateDir(dir, { url, adminToken }));
+
+  reapChildrenOnDeath();
+  const chain = await startChain({ dir, port: await freePort(options.chainPort, "CHAIN_PORT") });
+  undo.push(chain.stop);
+  const contracts = await prepareChain(chain, state);
+
+  const defaults = { ...localSettings({ url, chain, contracts, state }), ADMIN_TOKEN: adminToken };
+  const start = (onPort: number, overrides: Record<string, string>) =>
+    startWorker({
+      dir,
+      port: onPort,
+      log,
+      worker: workerOptions({ entry, settings: { ...defaults, ...options.settings, ...overrides } }),
+    });
+
+  if (options.demo && !state.demoSeeded) {
+    // On a private port, so that /health answers only once the demo is there.
+    const seeding = await start(0, { RPC_URLS: chain.url });
+    await seedDemo({ url: seeding.url, token: adminToken }).finally(seeding.stop);
+    await chain.save();
+    updateLocalState(dir, { demoSeeded: true });
+  }
+
+  let { statementKeys } = state;
+  let serving = start(port, {});
+  undo.push(async () => (await serving.catch(() => null))?.stop());
+  // Touches every Durable Object, which then takes up whatever a kill interrupted.
+  const wake = async () => callServer({ url: (await serving).url, token: adminToken }, { path: "/api/admin/status" });
+  await wake();
+
+  // `proofmark keys rotate` installs new keys by changing the state file.
+  const restartWithNewKeys = async () => {
+    const installed = readLocalState(dir).statementKeys;
+    if (installed === statementKeys) return;
+    statementKeys = installed;
+    serving = serving.then((worker) => worker.stop()).then(() => start(port, { STATEMENT_KEYS: installed }));
+    await wake();
+  };
+  watchFile(localStateFile(dir), { interval: 200 }, () => restartWithNewKeys().catch((error) => log(messageOf(error))));
+  undo.push(() => unwatchFile(localStateFile(dir)));
+
+  return { url, adminToken, chain, contracts };
+}
+
+async function prepareChain(chain: LocalChain, { ownerKey, writerKey }: LocalState): Promise<Contracts> {
+  const writer = privateKeyToAddress(writerKey);
+  for (const address of [privateKeyToAddress(ownerKey), writer])
+    await chain.call("anvil_setBalance", address, TEN_THOUSAND_ETHER);
+  const contracts = await deployContracts({ rpcUrl: chain.url, ownerKey, writer });
+  await chain.save();
+  return contracts;
+}
+
+function localSettings({
+  url,
+  chain,
+  contracts,
+  state,
+}: {
+  url: string;
+  chain: LocalChain;
+  contracts: Contracts;
+  state: LocalState;
+}) {
+  return {
+    PUBLIC_URL: url,
+    LOG_ORIGIN: state.logOrigin,
+    CHAIN_ID: String(LOCAL_CHAIN_ID),
+    RPC_URLS: chain.url,
+    PUBLIC_RPC_URL: chain.url,
+    ATTESTATIONS_ADDRESS: contracts.attestations,
+    WITNESS_ADDRESS: contracts.witness,
+    STUCK_AFTER_SECONDS: "5",
+    WITNESS_INTERVAL_SECONDS: "1",
+    WRITER_KEY: state.writerKey,
+    LOG_KEY: state.logKey,
+    STATEMENT_KEYS: state.statementKeys,
+  };
+}

@@ -1,0 +1,55 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { parse } from "jsonc-parser";
+import type { V4WorkerOptions } from "miniflare";
+import { packagePath } from "../package-files.ts";
+
+interface WranglerConfig {
+  name: string;
+  compatibility_date: string;
+  compatibility_flags: string[];
+  assets: { directory: string; binding: string; run_worker_first: boolean };
+  durable_objects: { bindings: { name: string; class_name: string }[] };
+  kv_namespaces: { binding: string }[];
+  r2_buckets: { binding: string }[];
+  ratelimits: { name: string; namespace_id: string; simple: { limit: number; period: 10 | 60 } }[];
+}
+
+/** The built Worker with the bindings of wrangler.jsonc. `entry` is the source of a module to wrap it in. */
+export function workerOptions({
+  settings,
+  entry,
+}: {
+  settings: Record<string, string>;
+  entry?: string;
+}): V4WorkerOptions {
+  const config = parse(readFileSync(packagePath("wrangler.jsonc"), "utf8")) as WranglerConfig;
+  const folder = packagePath("dist/worker");
+  // Read now: a rebuild must not pull the files from under a running instance.
+  const modules = ["index.js", ...readdirSync(folder).filter((file) => file !== "index.js")].map((file) => ({
+    type: "ESModule" as const,
+    path: join(folder, file),
+    contents: readFileSync(join(folder, file), "utf8"),
+  }));
+  if (entry) modules.unshift({ type: "ESModule", path: join(folder, "entry.js"), contents: entry });
+
+  return {
+    name: config.name,
+    modules,
+    modulesRoot: folder,
+    compatibilityDate: config.compatibility_date,
+    compatibilityFlags: config.compatibility_flags,
+    bindings: settings,
+    assets: {
+      ...config.assets,
+      directory: packagePath(config.assets.directory),
+      routerConfig: { has_user_worker: true },
+    },
+    durableObjects: Object.fromEntries(
+      config.durable_objects.bindings.map(({ name, class_name }) => [name, { className: class_name, useSQLite: true }]),
+    ),
+    kvNamespaces: config.kv_namespaces.map(({ binding }) => binding),
+    r2Buckets: config.r2_buckets.map(({ binding }) => binding),
+    ratelimits: Object.fromEntries(config.ratelimits.map(({ name, ...limit }) => [name, limit])),
+  };
+}

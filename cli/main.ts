@@ -1,0 +1,54 @@
+import { Command, CommanderError } from "commander";
+import { messageOf } from "../shared/message-of.ts";
+import { addAttest } from "./commands/attest.ts";
+import { addDev } from "./commands/dev.ts";
+import { addEmbed } from "./commands/embed.ts";
+import { addKeysRotate } from "./commands/keys-rotate.ts";
+import { addLogAudit } from "./commands/log-audit.ts";
+import { addRevoke } from "./commands/revoke.ts";
+import { addStatus } from "./commands/status.ts";
+import { addSubscribe } from "./commands/subscribe.ts";
+import { addTrustPull } from "./commands/trust-pull.ts";
+import { addVerify } from "./commands/verify.ts";
+import { EXIT, Rejected } from "./exit.ts";
+import { packageVersion } from "./package-files.ts";
+import { warn } from "./terminal.ts";
+
+const program = new Command("proofmark")
+  .description("Trust marks that can be checked without trusting the issuer.")
+  .version(packageVersion())
+  .enablePositionalOptions()
+  .option("--server <url>", "the issuer (default: $PROOFMARK_SERVER, or the local instance)")
+  .option("--token <token>", "the admin token or an API key (default: $PROOFMARK_TOKEN, or the local instance's)")
+  .showHelpAfterError("(add --help for usage)")
+  .exitOverride();
+
+const commands = [
+  addDev,
+  addStatus,
+  addEmbed,
+  addVerify,
+  addTrustPull,
+  addLogAudit,
+  addSubscribe,
+  addAttest,
+  addRevoke,
+  addKeysRotate,
+];
+for (const add of commands) add(program);
+
+// Stop with the launcher in bin/, without letting its channel keep this process alive.
+process.on("disconnect", () => process.kill(process.pid, "SIGTERM"));
+process.channel?.unref();
+// A reader that closes the pipe early, as `head` does, is no failure.
+process.stdout.on("error", () => {});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode && EXIT.unknown;
+  else {
+    warn(`proofmark: ${messageOf(error)}`);
+    process.exitCode = error instanceof Rejected ? EXIT.no : EXIT.unknown;
+  }
+}

@@ -1,0 +1,66 @@
+import { InvalidInput } from "../shared/invalid-input.ts";
+import { Unavailable } from "../shared/unavailable.ts";
+import { Rejected } from "./exit.ts";
+import { runningInstance } from "./local/instance-file.ts";
+import { stateDir } from "./local/state-dir.ts";
+import type { ServerOptions } from "./options.ts";
+
+const TIMEOUT_MS = 60_000;
+
+export interface Server {
+  url: string;
+  token?: string;
+  /** Set when this is the instance that runs from the local state folder. */
+  stateDir?: string;
+}
+
+/** The named server, or else the local instance. The local token never goes to another server. */
+export async function findServer({ server, token }: ServerOptions): Promise<Server> {
+  const url = server === undefined ? undefined : httpOrigin(server, "the server");
+  const local = await runningInstance(stateDir());
+  if (local && (url === undefined || url.replace("//127.0.0.1", "//localhost") === local.url)) {
+    return { url: url ?? local.url, token: token ?? local.adminToken, stateDir: stateDir() };
+  }
+  if (!url)
+    throw new Unavailable(
+      "no local instance is running; start one with `proofmark dev`, or name a server with --server",
+    );
+  return { url, token };
+}
+
+export function httpOrigin(address: string, what: string): string {
+  if (!/^https?:\/\//i.test(address) || !URL.canParse(address))
+    throw new InvalidInput(`${what} must be an http(s) URL`);
+  return new URL(address).origin;
+}
+
+/** A refusal throws Rejected, and an outage Unavailable. */
+export async function callServer<Reply>(
+  { url, token }: Server,
+  {
+    method = "GET",
+    path,
+    body,
+    headers,
+  }: { method?: string; path: string; body?: object; headers?: Record<string, string> },
+): Promise<Reply> {
+  const authorization: Record<string, string> = token ? { Authorization: `Bearer ${token}` } : {};
+  const response = await fetch(`${url}${path}`, {
+    method,
+    headers: { "Content-Type": "application/json", ...authorization, ...headers },
+    body: body && JSON.stringify(body),
+    signal: AbortSignal.timeout(TIMEOUT_MS),
+  }).catch(() => {
+    throw new Unavailable(`the server at ${url} did not answer`);
+  });
+
+  const reply = (await response.json().catch(() => null)) as { error?: unknown } | null;
+  if (response.ok && reply) return reply as Reply;
+  if (typeof reply?.error !== "string")
+    throw new Unavailable(`${url} answered HTTP ${response.status}; is it a Proofmark issuer?`);
+  if (response.status >= 500 || response.status === 429) throw new Unavailable(reply.error);
+  throw new Rejected(
+    response.status === 401 ? `${reply.error} (pass --token, or set PROOFMARK_TOKEN)` : reply.error,
+    response.status,
+  );
+}

@@ -1,0 +1,48 @@
+import { join } from "node:path";
+import type { Command } from "commander";
+import { createRpc } from "../shared/chain/rpc.ts";
+import { IssuerClient } from "../shared/proof/issuer-client.ts";
+import { parseTrustRoot, type TrustRoot } from "../shared/proof/trust-root.ts";
+import type { Sources } from "../shared/proof/verify-proof.ts";
+import { Unavailable } from "../shared/unavailable.ts";
+import { isFile, readJson } from "./files.ts";
+import type { ServerOptions } from "./options.ts";
+import { findServer, httpOrigin } from "./server.ts";
+import { warn } from "./terminal.ts";
+
+export const DEFAULT_TRUST_DIR = "trust";
+const RPC_TIMEOUT_MS = 15_000;
+
+export interface TrustOptions extends ServerOptions {
+  trustRoot?: string;
+  rpc?: string;
+}
+
+export function withTrustOptions(command: Command): Command {
+  return command
+    .option("--trust-root <path>", "the folder that `trust pull` wrote, or its file (default: ./trust, if it is there)")
+    .option("--rpc <url>", "the chain node to read (default: the trust root's)");
+}
+
+export function trustRootFile(path: string): string {
+  return isFile(path) ? path : join(path, "proofmark.json");
+}
+
+export function pinnedRoot({ trustRoot }: TrustOptions): TrustRoot | null {
+  const file = trustRootFile(trustRoot ?? DEFAULT_TRUST_DIR);
+  if (isFile(file)) return readJson(file, parseTrustRoot);
+  if (trustRoot)
+    throw new Unavailable(`there is no trust root in ${trustRoot}; run \`proofmark trust pull --out ${trustRoot}\``);
+  return null;
+}
+
+/** The pinned root and its issuer. With none pinned, the server's own root is used for this run, and the user is told. */
+export async function sourcesFor(options: TrustOptions, pinned = pinnedRoot(options)): Promise<Sources> {
+  const url = pinned && !options.server ? new URL(pinned.log.url).origin : (await findServer(options)).url;
+  const issuer = new IssuerClient(url);
+  const root = pinned ?? (await issuer.trustRoot());
+  if (!pinned)
+    warn(`No trust root is pinned, so the keys come from ${url} itself. Pin them with \`proofmark trust pull\`.`);
+  if (options.rpc) httpOrigin(options.rpc, "--rpc");
+  return { root, issuer, rpc: createRpc({ urls: [options.rpc ?? root.chain.rpcUrl], timeoutMs: RPC_TIMEOUT_MS }) };
+}

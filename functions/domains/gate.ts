@@ -1,0 +1,46 @@
+import type { Attestation, Subscription } from "../../shared/domains/attestation.ts";
+import type { Hex } from "../../shared/hex.ts";
+import { Unavailable } from "../../shared/unavailable.ts";
+import type { Env } from "../edge/env.ts";
+
+// The least that KV allows.
+const KV_CACHE_SECONDS = 30;
+
+/** What a badge needs beside the chain. It is in KV under the target hash, and all of it is public. */
+export interface Gate {
+  v: 1;
+  subscription: Subscription | null;
+  /** The newest attestation issued, which may not be mined yet. */
+  newest: { artifactHash: Hex; issuedAt: number } | null;
+  /**
+   * The newest revocation, which counts before it is mined. It lists every attestation up to the revoked one:
+   * while the writer is stuck, any of them can be the latest on the chain.
+   */
+  revocation: { reason: string; covers: string[] } | null;
+}
+
+export const EMPTY_GATE: Gate = { v: 1, subscription: null, newest: null, revocation: null };
+
+export async function readGate(env: Env, targetHash: Hex): Promise<Gate> {
+  const gate = await env.GATES.get<Gate>(gateKey(targetHash), { type: "json", cacheTtl: KV_CACHE_SECONDS });
+  if (gate !== null && gate.v !== 1) throw new Unavailable("KV holds a record that this release cannot read");
+  return gate ?? EMPTY_GATE;
+}
+
+export function writeGate(env: Env, targetHash: Hex, gate: Gate): Promise<void> {
+  return env.GATES.put(gateKey(targetHash), JSON.stringify(gate));
+}
+
+/** Eight bytes tell one target's attestations apart. */
+export function artifactPrefix(artifactHash: Hex): string {
+  return artifactHash.slice(2, 18);
+}
+
+export function withRevocation(latest: Attestation, { revocation }: Gate): Attestation {
+  if (latest.revoked || !revocation?.covers.includes(artifactPrefix(latest.artifactHash))) return latest;
+  return { ...latest, revoked: true, revokeReason: revocation.reason };
+}
+
+function gateKey(targetHash: Hex): string {
+  return `domain:${targetHash}`;
+}

@@ -1,0 +1,72 @@
+import { createRoute } from "@hono/zod-openapi";
+import * as z from "zod";
+import type { HistoryReply } from "../../shared/domains/attestation.ts";
+import { readCount, readHistoryPage } from "../../shared/domains/attestation-contract.ts";
+import { targetHashOf } from "../../shared/domains/hash-target.ts";
+import { lookupFromQuery } from "../../shared/domains/target.ts";
+import type { Hex } from "../../shared/hex.ts";
+import { queryOf } from "../../shared/text/query-of.ts";
+import { contractOf, writerOf } from "../chain/connection.ts";
+import { apiRouter } from "../edge/api-router.ts";
+import type { Env } from "../edge/env.ts";
+import { queryNumberSchema } from "../edge/input-schemas.ts";
+import { limitByIp } from "../edge/rate-limit.ts";
+import { setting } from "../edge/settings.ts";
+import { domainsOf } from "./domains-of.ts";
+import { attestWriteId, revokeWriteId } from "./write-ids.ts";
+
+const PAGE_SIZE = 20;
+
+export const historyRoutes = apiRouter();
+
+historyRoutes.openapi(
+  createRoute({
+    method: "get",
+    path: "/api/attestation/history",
+    request: {
+      query: z.object({ domain: z.string().optional(), hash: z.string().optional(), before: queryNumberSchema() }),
+    },
+    responses: {
+      200: { description: "The target's attestations on the chain, newest first, with their transactions" },
+    },
+  }),
+  async (c) => {
+    const targetHash = targetHashOf(lookupFromQuery(queryOf(c.req.raw)));
+    await limitByIp(c.env.CHAIN_READ_LIMIT, c.req.raw);
+    return c.json(await readHistory(c.env, targetHash, c.req.valid("query").before));
+  },
+);
+
+async function readHistory(env: Env, targetHash: Hex, before = Number.POSITIVE_INFINITY): Promise<HistoryReply> {
+  const registry = contractOf(env, "ATTESTATIONS_ADDRESS");
+  const total = await readCount(registry, targetHash);
+  const end = Math.min(total, before);
+  const offset = Math.max(0, end - PAGE_SIZE);
+  const page = end ? await readHistoryPage(registry, { targetHash, offset, limit: end - offset }) : [];
+
+  const artifacts = page.map(({ artifactHash }) => artifactHash);
+  const [transactions, reasons] = await Promise.all([
+    writerOf(env).transactionHashes(
+      artifacts.flatMap((artifact) => [attestWriteId(artifact), revokeWriteId(artifact)]),
+    ),
+    domainsOf(env).revocationReasons(artifacts),
+  ]);
+  const attestations = page.reverse().map((attestation) => {
+    const revokeReason = attestation.revokeReason ?? reasons[attestation.artifactHash] ?? null;
+    return {
+      ...attestation,
+      revoked: revokeReason !== null,
+      revokeReason,
+      transactionHash: transactions[attestWriteId(attestation.artifactHash)] ?? null,
+      revocationTransactionHash: transactions[revokeWriteId(attestation.artifactHash)] ?? null,
+    };
+  });
+  return {
+    targetHash,
+    chainId: setting(env, "CHAIN_ID"),
+    contract: registry.address,
+    total,
+    attestations,
+    next: offset || null,
+  };
+}

@@ -1,0 +1,17 @@
+import type { LazyObject } from "./lazy-object.ts";
+import type { SettingName } from "./settings.ts";
+
+export interface Env extends Partial<Record<SettingName, string | number | boolean>> {
+  ASSETS: Fetcher;
+  GATES: KVNamespace;
+  LOG_BUNDLES: R2Bucket;
+  CHAIN_READ_LIMIT: RateLimit;
+  RECORD_READ_LIMIT: RateLimit;
+  CHAIN_WRITER: DurableObjectNamespace<LazyObject>;
+  LOG: DurableObjectNamespace<LazyObject>;
+  DOMAINS: DurableObjectNamespace<LazyObject>;
+}
+
+export interface AppEnv {
+  Bindings: Env;
+}

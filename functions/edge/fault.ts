@@ -1,0 +1,33 @@
+import { InvalidInput } from "../../shared/invalid-input.ts";
+import { Unavailable } from "../../shared/unavailable.ts";
+import { Refusal, type RefusalStatus } from "./refusal.ts";
+
+const OUTAGE_RETRY_SECONDS = 10;
+
+/** An expected error as plain data, fit for a reply or for crossing from a Durable Object. */
+export interface Fault {
+  status: 400 | 503 | RefusalStatus;
+  message: string;
+  retryAfterSeconds?: number;
+}
+
+/** Null for a bug. */
+export function faultOf(error: unknown): Fault | null {
+  if (error instanceof InvalidInput) return { status: 400, message: error.message };
+  if (error instanceof Unavailable)
+    return { status: 503, message: error.message, retryAfterSeconds: OUTAGE_RETRY_SECONDS };
+  if (!(error instanceof Refusal)) return null;
+  return { status: error.status, message: error.message, retryAfterSeconds: error.retryAfterSeconds };
+}
+
+export function errorOf({ status, message, retryAfterSeconds }: Fault): Error {
+  if (status === 400) return new InvalidInput(message);
+  return status === 503 ? new Unavailable(message) : new Refusal(status, message, retryAfterSeconds);
+}
+
+export function faultResponse({ status, message, retryAfterSeconds }: Fault): Response {
+  const headers = new Headers({ "Cache-Control": "no-store" });
+  if (retryAfterSeconds) headers.set("Retry-After", String(retryAfterSeconds));
+  if (status === 401) headers.set("WWW-Authenticate", "Bearer");
+  return Response.json({ error: message }, { status, headers });
+}

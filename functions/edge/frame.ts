@@ -1,0 +1,51 @@
+import type { Hono } from "hono";
+import type { AppEnv, Env } from "./env.ts";
+import { faultOf, faultResponse } from "./fault.ts";
+import { logProblem } from "./log-problem.ts";
+
+const PREFLIGHT_HEADERS = {
+  "Access-Control-Allow-Methods": "GET, HEAD",
+  "Access-Control-Allow-Headers": "*",
+  "Access-Control-Max-Age": "86400",
+};
+
+/** What every reply gets: a request id, CORS for public reads, no caching unless asked for, and one mapping of errors. */
+export function frame(app: Hono<AppEnv>) {
+  passErrorsUp(app);
+
+  return async (request: Request, env: Env, ctx: ExecutionContext): Promise<Response> => {
+    const requestId = crypto.randomUUID();
+    const { method } = request;
+    let response: Response;
+    try {
+      response =
+        method === "OPTIONS"
+          ? new Response(null, { status: 204, headers: PREFLIGHT_HEADERS })
+          : await app.fetch(request, env, ctx);
+    } catch (error) {
+      response = errorResponse(error, { requestId, method, path: new URL(request.url).pathname });
+    }
+
+    const { headers } = response;
+    headers.set("X-Request-Id", requestId);
+    if (!headers.has("Cache-Control")) headers.set("Cache-Control", "no-store");
+    const isRead = method === "GET" || method === "HEAD" || method === "OPTIONS";
+    if (isRead && !request.url.includes("/api/admin/")) {
+      headers.set("Access-Control-Allow-Origin", "*");
+      headers.set("Access-Control-Expose-Headers", "*");
+    }
+    return response;
+  };
+}
+
+export function passErrorsUp(app: Hono<AppEnv>): void {
+  app.onError((error) => {
+    throw error;
+  });
+}
+
+function errorResponse(error: unknown, request: Record<string, string>): Response {
+  const fault = faultOf(error);
+  if (!fault || fault.status === 503) logProblem("request_failed", error, request);
+  return fault ? faultResponse(fault) : Response.json({ error: "internal error" }, { status: 500 });
+}

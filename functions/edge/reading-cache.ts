@@ -1,0 +1,134 @@
+import { LRUCache } from "lru-cache";
+import { Unavailable } from "../../shared/unavailable.ts";
+import { faultOf } from "./fault.ts";
+import { logProblem } from "./log-problem.ts";
+import { Refusal } from "./refusal.ts";
+import { SharedReadings } from "./shared-readings.ts";
+import { withDeadline } from "./waiting.ts";
+
+export const MAX_AGE_SECONDS = 300;
+const REFRESH_AFTER_MS = 60_000;
+const UNSETTLED_REFRESH_AFTER_MS = 2000;
+const REFRESH_RETRY_MS = 5000;
+// GitHub's image proxy gives up after about 4 s.
+const READ_TIMEOUT_MS = 2800;
+const MEMORY_BYTES = 16 * 1024 * 1024;
+const ENTRY_OVERHEAD_BYTES = 512;
+
+/** What was true of a subject at `takenAt`, in milliseconds. An outage is never a reading. */
+export interface Reading<T> {
+  value: T;
+  takenAt: number;
+  /** A change is on its way to the chain, so look again soon. */
+  unsettled: boolean;
+}
+
+export interface ReadingSource<T> {
+  /** `afterWrite`: the subject has just changed, and KV may not show it here yet. */
+  take(hints: { afterWrite: boolean }): Promise<Omit<Reading<T>, "takenAt">>;
+  waitUntil(work: Promise<unknown>): void;
+}
+
+interface Remembered {
+  reading: Reading<unknown>;
+  refreshAt: number;
+}
+
+// One budget for all kinds.
+const memory = new LRUCache<string, Remembered>({
+  maxSize: MEMORY_BYTES,
+  sizeCalculation: ({ reading }, key) => ENTRY_OVERHEAD_BYTES + 2 * (key.length + JSON.stringify(reading).length),
+});
+
+/** Readings of one kind of mark: in this isolate's memory, then in the data center's cache, then from the source. */
+export class ReadingCache<T> {
+  readonly #name: string;
+  readonly #shared = new SharedReadings<T>(MAX_AGE_SECONDS);
+  readonly #flights = new Map<string, { result: Promise<Reading<T>>; startedAt: number }>();
+
+  /** Change `name` with the shape of `T`: copies in the data center's cache outlive a deploy. */
+  constructor(name: string) {
+    this.#name = name;
+  }
+
+  async get(subject: string, source: ReadingSource<T>): Promise<Reading<T>> {
+    const key = `${this.#name}/${subject}`;
+    const now = Date.now();
+    const remembered = memory.get(key);
+    if (!remembered || !isUsable(remembered.reading, now)) {
+      const reading = await withDeadline(this.#join(key, source), { ms: READ_TIMEOUT_MS, what: "the look-up" });
+      this.#refreshIfDue(key, source);
+      return reading;
+    }
+    if (now >= remembered.refreshAt) this.#refreshIfDue(key, source);
+    return remembered.reading as Reading<T>;
+  }
+
+  /** Call after a write, so that its author sees it at once. */
+  async drop(subject: string): Promise<void> {
+    const key = `${this.#name}/${subject}`;
+    await this.#shared.markWritten(key);
+    this.#flights.delete(key);
+    memory.delete(key);
+  }
+
+  #refreshIfDue(key: string, source: ReadingSource<T>): void {
+    const remembered = memory.get(key);
+    if (!remembered || Date.now() < remembered.refreshAt) return;
+    remembered.refreshAt = Date.now() + REFRESH_RETRY_MS;
+    this.#lead(key, source, (shared) => Date.now() < refreshTime(shared));
+  }
+
+  async #join(key: string, source: ReadingSource<T>): Promise<Reading<T>> {
+    const flight = this.#flights.get(key);
+    if (flight && Date.now() - flight.startedAt < READ_TIMEOUT_MS) {
+      try {
+        return await flight.result;
+      } catch (error) {
+        // An outage is everyone's. A rate limit, or a request that ended early, is the leader's own.
+        if (error instanceof Unavailable) throw error;
+      }
+    }
+    return this.#lead(key, source, (shared) => isUsable(shared, Date.now()));
+  }
+
+  #lead(key: string, source: ReadingSource<T>, accept: (shared: Reading<T>) => boolean): Promise<Reading<T>> {
+    const startedAt = Date.now();
+    const isCurrent = () => this.#flights.get(key)?.result === result;
+    const read = async () => {
+      const shared = await this.#shared.match(key);
+      if (shared && shared !== "written" && accept(shared)) return { reading: shared, isNew: false };
+      return {
+        reading: { ...(await source.take({ afterWrite: shared === "written" })), takenAt: startedAt },
+        isNew: true,
+      };
+    };
+    const result: Promise<Reading<T>> = read().then(
+      ({ reading, isNew }) => {
+        // A read that a write overtook may answer those who asked before the write, and nobody else.
+        if (!isCurrent()) return reading;
+        this.#flights.delete(key);
+        memory.set(key, { reading, refreshAt: refreshTime(reading) });
+        if (isNew) source.waitUntil(this.#shared.put(key, reading));
+        return reading;
+      },
+      (error: unknown) => {
+        if (isCurrent()) this.#flights.delete(key);
+        if (!(error instanceof Refusal)) logProblem("reading_failed", error, { key });
+        throw faultOf(error) ? error : new Unavailable("the record could not be read");
+      },
+    );
+    this.#flights.set(key, { result, startedAt });
+    // Other requests wait on this promise, so it has to outlive a leader whose client has gone.
+    source.waitUntil(result.catch(() => {}));
+    return result;
+  }
+}
+
+function isUsable({ takenAt }: Reading<unknown>, now: number): boolean {
+  return now - takenAt < MAX_AGE_SECONDS * 1000;
+}
+
+function refreshTime({ takenAt, unsettled }: Reading<unknown>): number {
+  return takenAt + (unsettled ? UNSETTLED_REFRESH_AFTER_MS : REFRESH_AFTER_MS);
+}

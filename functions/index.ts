@@ -1,0 +1,27 @@
+import { Hono } from "hono";
+import { domainKind } from "./domains/domain-kind.ts";
+import { domainPublicRoutes } from "./domains/public-routes.ts";
+import type { AppEnv } from "./edge/env.ts";
+import { frame } from "./edge/frame.ts";
+import { LazyObject } from "./edge/lazy-object.ts";
+import { markRoutes } from "./marks/routes.ts";
+
+// Cached public reads are mounted here. Everything else loads when it is first asked for.
+const app = new Hono<AppEnv>();
+app.route("/", domainPublicRoutes);
+app.route("/", markRoutes(new Map([["domain", domainKind]])));
+app.notFound(async (c) => (await import("./api.ts")).api.fetch(c.req.raw, c.env, c.executionCtx));
+
+export default { fetch: frame(app) };
+
+export class ChainWriter extends LazyObject {
+  protected load = async () => (await import("./chain/writer.ts")).Writer;
+}
+
+export class LogSequencer extends LazyObject {
+  protected load = async () => (await import("./log/sequencer.ts")).Sequencer;
+}
+
+export class DomainRegistry extends LazyObject {
+  protected load = async () => (await import("./domains/registry.ts")).Domains;
+}

@@ -1,0 +1,90 @@
+import { encodeAdvance, readWitnessedHead } from "../../shared/chain/witness-contract.ts";
+import { consistencySpans, sameHash } from "../../shared/proof/merkle.ts";
+import { Unavailable } from "../../shared/unavailable.ts";
+import { contractOf, writerOf } from "../chain/connection.ts";
+import type { Write } from "../chain/write-queue.ts";
+import type { Database } from "../edge/database.ts";
+import type { Env } from "../edge/env.ts";
+import { setting } from "../edge/settings.ts";
+import type { TreeStore } from "./tree-store.ts";
+
+const MINING_WAIT_MS = 10_000;
+
+const MIGRATIONS = [
+  `CREATE TABLE anchoring (size INTEGER NOT NULL, finished_at INTEGER NOT NULL, pending_size INTEGER, pending_write TEXT);
+   INSERT INTO anchoring VALUES (0, 0, NULL, NULL)`,
+];
+
+interface State {
+  size: number;
+  finishedAt: number;
+  pendingSize: number | null;
+  pendingWrite: string | null;
+}
+
+/** Advances the witness contract: one advance at a time, and an interval between one's mining and the next. */
+export class Anchoring {
+  readonly #db: Database;
+  readonly #env: Env;
+  readonly #tree: TreeStore;
+
+  constructor(db: Database, env: Env, tree: TreeStore) {
+    db.migrate("anchoring", MIGRATIONS);
+    this.#db = db;
+    this.#env = env;
+    this.#tree = tree;
+  }
+
+  get anchoredSize(): number {
+    return this.#state().size;
+  }
+
+  nextDueAt(): number | null {
+    const { size, finishedAt, pendingWrite } = this.#state();
+    if (pendingWrite) return Date.now();
+    return this.#tree.head().size > size ? finishedAt + setting(this.#env, "WITNESS_INTERVAL_SECONDS") * 1000 : null;
+  }
+
+  async advanceIfDue(): Promise<void> {
+    const dueAt = this.nextDueAt();
+    if (dueAt === null || dueAt > Date.now()) return;
+    if (!this.#state().pendingWrite) await this.#prepare();
+
+    const { size, pendingSize, pendingWrite } = this.#state();
+    if (!pendingWrite) return;
+    const write = JSON.parse(pendingWrite) as Write;
+    await writerOf(this.#env).enqueue(write);
+    const { state } = await writerOf(this.#env).waitFor(write.id, MINING_WAIT_MS);
+    if (state === "mined" || state === "set aside") this.#finish(state === "mined" ? (pendingSize ?? size) : size);
+  }
+
+  /** The proof starts from what the contract holds now, not from what this object remembers. */
+  async #prepare(): Promise<void> {
+    const witness = contractOf(this.#env, "WITNESS_ADDRESS");
+    const witnessed = await readWitnessedHead(witness);
+    const { size } = this.#tree.head();
+    if (witnessed.size > size || !sameHash(witnessed.root, this.#tree.hashOf({ start: 0, end: witnessed.size }))) {
+      throw new Unavailable("the witness contract holds a history that this log does not have");
+    }
+    if (witnessed.size === size) return this.#finish(size);
+
+    const proof = consistencySpans({ oldSize: witnessed.size, newSize: size }).map((span) => this.#tree.hashOf(span));
+    const data = encodeAdvance({ size, root: this.#tree.hashOf({ start: 0, end: size }) }, proof);
+    const write: Write = { id: `witness:${size}:${Date.now()}`, lane: "witness", contract: witness.address, data };
+    this.#db.run("UPDATE anchoring SET pending_size = ?, pending_write = ?", size, JSON.stringify(write));
+  }
+
+  #finish(size: number): void {
+    this.#db.run(
+      "UPDATE anchoring SET size = ?, finished_at = ?, pending_size = NULL, pending_write = NULL",
+      size,
+      Date.now(),
+    );
+  }
+
+  #state(): State {
+    return this.#db.first(
+      "SELECT size, finished_at AS finishedAt, pending_size AS pendingSize, pending_write AS pendingWrite FROM anchoring",
+    ) as State;
+  }
+}

@@ -1,0 +1,39 @@
+import type { Hex } from "../../shared/hex.ts";
+import type { PublicKey, TrustRoot } from "../../shared/proof/trust-root.ts";
+import type { Database } from "../edge/database.ts";
+
+const MIGRATIONS = [
+  `CREATE TABLE keys (
+     position INTEGER PRIMARY KEY, alg TEXT NOT NULL, kid TEXT NOT NULL UNIQUE, public_key TEXT NOT NULL, retired_at_index INTEGER)`,
+];
+
+/** The public half of every statement key, oldest first. The first keys come from the settings; later ones from the log. */
+export class Keyring {
+  readonly #db: Database;
+
+  constructor(db: Database, firstKeys: () => PublicKey[]) {
+    db.migrate("keys", MIGRATIONS);
+    this.#db = db;
+    if (this.all().length === 0) this.add(firstKeys());
+  }
+
+  all(): TrustRoot["keys"] {
+    return this.#db.all(
+      "SELECT alg, kid, public_key AS publicKey, retired_at_index AS retiredAtIndex FROM keys ORDER BY position",
+    );
+  }
+
+  inUse(): Hex[] {
+    return this.all().flatMap(({ kid, retiredAtIndex }) => (retiredAtIndex === null ? [kid] : []));
+  }
+
+  add(keys: PublicKey[]): void {
+    for (const { alg, kid, publicKey } of keys) {
+      this.#db.run("INSERT INTO keys (alg, kid, public_key) VALUES (?, ?, ?)", alg, kid, publicKey);
+    }
+  }
+
+  retire(kids: Hex[], atIndex: number): void {
+    for (const kid of kids) this.#db.run("UPDATE keys SET retired_at_index = ? WHERE kid = ?", atIndex, kid);
+  }
+}

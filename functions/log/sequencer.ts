@@ -1,0 +1,185 @@
+import { hexToBytes } from "@noble/hashes/utils.js";
+import { base64 } from "@scure/base";
+import type { Hex } from "../../shared/hex.ts";
+import { signingKey } from "../../shared/proof/algorithms.ts";
+import { type Envelope, entryId, envelopeBytes, type Proof, signStatement } from "../../shared/proof/envelope.ts";
+import type { RetiredClaims, RotatedClaims } from "../../shared/proof/key-changes.ts";
+import type { LogEntryPage } from "../../shared/proof/log-entry.ts";
+import { inclusionSpans, leafHash } from "../../shared/proof/merkle.ts";
+import { publicKeysOf } from "../../shared/proof/statement-keys.ts";
+import { type Tile, tileWidthAt } from "../../shared/proof/tiles.ts";
+import type { PublicKey, TrustRoot } from "../../shared/proof/trust-root.ts";
+import { nowSeconds } from "../../shared/time.ts";
+import { Unavailable } from "../../shared/unavailable.ts";
+import { AlarmDriven } from "../edge/alarm-driven.ts";
+import { Refusal } from "../edge/refusal.ts";
+import { setting } from "../edge/settings.ts";
+import { Anchoring } from "./anchoring.ts";
+import { type EntryQuery, EntryStore, type NewEntry } from "./entry-store.ts";
+import { installedKeys, installedKids } from "./installed-keys.ts";
+import { Keyring } from "./keyring.ts";
+import { TreeStore } from "./tree-store.ts";
+
+/** The transparency log. A batch's entries, hashes and checkpoint are one transaction, so one size has one root. */
+export class Sequencer extends AlarmDriven {
+  readonly #origin = setting(this.env, "LOG_ORIGIN");
+  readonly #tree = new TreeStore(this.db, {
+    origin: this.#origin,
+    key: signingKey("Ed25519", hexToBytes(setting(this.env, "LOG_KEY"))),
+  });
+  readonly #entries = new EntryStore(this.db, this.env.LOG_BUNDLES);
+  readonly #keyring = new Keyring(this.db, () => publicKeysOf(installedKeys(this.env)));
+  readonly #anchoring = new Anchoring(this.db, this.env, this.#tree);
+  #batch?: { entries: NewEntry[]; stored: Promise<void> };
+
+  /** Calls that arrive together share one checkpoint. An entry that is already there keeps its index. */
+  async append(envelopes: Envelope[]): Promise<number[]> {
+    const entries = envelopes.map(toEntry);
+    if (!this.#batch) {
+      const batched: NewEntry[] = [];
+      const stored = scheduler.wait(0).then(() => {
+        this.#batch = undefined;
+        this.db.transaction(() => this.#store(batched));
+        this.#scheduleUpkeep();
+      });
+      this.#batch = { entries: batched, stored };
+    }
+    this.#batch.entries.push(...entries);
+    await this.#batch.stored;
+    return entries.map(({ id }) => this.#entries.indexOf(id) as number);
+  }
+
+  checkpoint(): string {
+    return this.#tree.head().checkpoint;
+  }
+
+  async tile(tile: Tile): Promise<Uint8Array | null> {
+    if (tile.width > tileWidthAt(tile, this.#tree.head().size)) return null;
+    return tile.level === "entries" ? this.#entries.bundle(tile) : this.#tree.tile({ ...tile, level: tile.level });
+  }
+
+  async statement(id: Hex): Promise<Uint8Array | null> {
+    const index = this.#entries.indexOf(id);
+    return index === null ? null : this.#entries.read(index);
+  }
+
+  async proof(id: Hex): Promise<Proof | null> {
+    const index = this.#entries.indexOf(id);
+    if (index === null) return null;
+    const envelope = JSON.parse(new TextDecoder().decode(await this.#entries.read(index))) as Envelope;
+    const { size, checkpoint } = this.#tree.head();
+    const hashes = inclusionSpans({ index, size }).map((span) => base64.encode(this.#tree.hashOf(span)));
+    return { ...envelope, log: { index, hashes, checkpoint } };
+  }
+
+  entries(query: EntryQuery): LogEntryPage {
+    return this.#entries.list(query);
+  }
+
+  trustRoot(): TrustRoot {
+    const { name, log, chain } = this.#publishedSettings();
+    return { name, keys: this.#keyring.all(), log, chain };
+  }
+
+  assertKeysInUse(kids: Hex[]): void {
+    const inUse = this.#keyring.inUse();
+    if (!kids.every((kid) => inUse.includes(kid))) {
+      throw new Unavailable(
+        "STATEMENT_KEYS are retired or were never announced; change them with `proofmark keys rotate`",
+      );
+    }
+  }
+
+  /** The first half of a rotation: the installed keys vouch for their successors. Safe to repeat. */
+  announceKeys(keys: PublicKey[]): void {
+    const known = this.#keyring.all().filter(({ kid }) => keys.some((key) => key.kid === kid));
+    if (known.length === keys.length && known.every(({ retiredAtIndex }) => retiredAtIndex === null)) return;
+    if (known.length) throw new Refusal(409, "these keys have been used before");
+    this.#logKeyStatement("rotated", { keys, settings: this.#publishedSettings() }, () => this.#keyring.add(keys));
+  }
+
+  /** The second half, once nothing that the old keys signed is still on its way here. Safe to repeat. */
+  retireAllBut(kids: Hex[]): void {
+    if (installedKids(this.env).join() !== kids.join()) throw new Refusal(409, "the new keys are not installed yet");
+    const old = this.#keyring.inUse().filter((kid) => !kids.includes(kid));
+    if (old.length === 0) return;
+    const retiredAtIndex = this.#tree.head().size;
+    this.#logKeyStatement("retired", { kids: old, retiredAtIndex }, () => this.#keyring.retire(old, retiredAtIndex));
+  }
+
+  status() {
+    return { size: this.#tree.head().size, anchoredSize: this.#anchoring.anchoredSize, problem: this.lastProblem };
+  }
+
+  protected async work(): Promise<number | null> {
+    const archive = async () => {
+      while (await this.#entries.archiveOne(this.#tree.head().size));
+    };
+    // An R2 outage must not hold up the witness, nor the other way round.
+    for (const result of await Promise.allSettled([archive(), this.#anchoring.advanceIfDue()])) {
+      if (result.status === "rejected") throw result.reason;
+    }
+    return this.#anchoring.nextDueAt();
+  }
+
+  #store(entries: NewEntry[]): void {
+    const { size } = this.#tree.head();
+    const leaves: Uint8Array[] = [];
+    for (const entry of entries) {
+      if (this.#entries.indexOf(entry.id) !== null) continue;
+      this.#entries.add(size + leaves.length, entry);
+      leaves.push(leafHash(entry.bytes));
+    }
+    this.#tree.extend(leaves);
+  }
+
+  #scheduleUpkeep(): void {
+    const hasFullBundle = this.#entries.firstToArchive(this.#tree.head().size) !== null;
+    this.wakeAt(hasFullBundle ? Date.now() : this.#anchoring.nextDueAt());
+  }
+
+  #logKeyStatement(event: string, claims: RotatedClaims | RetiredClaims, updateKeyring: () => void): void {
+    this.assertKeysInUse(installedKids(this.env));
+    const sequence = (this.#entries.list({ kind: "key", limit: 1 }).entries[0]?.sequence ?? 0) + 1;
+    const envelope = signStatement(
+      {
+        v: 1,
+        issuer: this.#origin,
+        kind: "key",
+        event,
+        subject: this.#origin,
+        sequence,
+        issuedAt: nowSeconds(),
+        claims,
+      },
+      installedKeys(this.env),
+    );
+    this.db.transaction(() => {
+      this.#store([toEntry(envelope)]);
+      updateKeyring();
+    });
+    this.#scheduleUpkeep();
+  }
+
+  #publishedSettings(): Omit<TrustRoot, "keys"> {
+    const { env } = this;
+    return {
+      name: setting(env, "BRAND_NAME"),
+      log: { origin: this.#origin, vkey: this.#tree.vkey, url: `${setting(env, "PUBLIC_URL")}/log/` },
+      chain: {
+        id: setting(env, "CHAIN_ID"),
+        rpcUrl: setting(env, "PUBLIC_RPC_URL"),
+        contracts: {
+          attestations: setting(env, "ATTESTATIONS_ADDRESS"),
+          certificates: null,
+          witness: setting(env, "WITNESS_ADDRESS"),
+        },
+      },
+    };
+  }
+}
+
+function toEntry(envelope: Envelope): NewEntry {
+  const bytes = envelopeBytes(envelope);
+  return { id: entryId(bytes), statement: envelope.statement, bytes };
+}

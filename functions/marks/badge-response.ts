@@ -1,0 +1,70 @@
+import type { Context } from "hono";
+import { BADGE_STYLES, type BadgeLook, COLORWAYS } from "../../shared/badge/face.ts";
+import { renderBadge } from "../../shared/badge/render-badge.ts";
+import { InvalidInput } from "../../shared/invalid-input.ts";
+import { queryOf } from "../../shared/text/query-of.ts";
+import type { AppEnv } from "../edge/env.ts";
+import { faultOf } from "../edge/fault.ts";
+import { freshResponse } from "../edge/fresh-response.ts";
+import { logProblem } from "../edge/log-problem.ts";
+import { setting } from "../edge/settings.ts";
+import type { MarkView } from "./mark-kind.ts";
+
+const IMAGE_HEADERS = {
+  "Content-Type": "image/svg+xml",
+  "Content-Security-Policy": "default-src 'none'",
+  "Cross-Origin-Resource-Policy": "cross-origin",
+};
+
+export interface BadgeSource {
+  view(query: URLSearchParams): Promise<MarkView>;
+  /** Printed when the verdict cannot be found out. */
+  name(query: URLSearchParams): string;
+  errorHeaders: Record<string, string>;
+}
+
+/** Always an image with status 200, since image proxies show anything else as broken. */
+export async function badgeResponse(c: Context<AppEnv>, source: BadgeSource): Promise<Response> {
+  const query = queryOf(c.req.raw);
+  const look: BadgeLook = { brand: "Trust mark", style: "seal", colorway: "black" };
+  try {
+    look.brand = setting(c.env, "BRAND_NAME");
+    look.style = choice(query, "style", BADGE_STYLES) ?? look.style;
+    look.colorway = choice(query, "colorway", COLORWAYS) ?? look.colorway;
+    const { face, badgeHeaders, freshness } = await source.view(query);
+    return freshResponse(c.req.raw, {
+      body: renderBadge(face, look),
+      headers: { ...IMAGE_HEADERS, ...badgeHeaders },
+      freshness,
+    });
+  } catch (error) {
+    if (!faultOf(error)) logProblem("badge_failed", error);
+    const invalid = error instanceof InvalidInput;
+    const face = invalid
+      ? ({ tone: "unknown", verdict: "Invalid request", subject: error.message, keep: "start" } as const)
+      : ({ tone: "unknown", verdict: "Status unavailable", subject: nameOrBlank(source, query), keep: "end" } as const);
+    const headers = {
+      ...IMAGE_HEADERS,
+      ...source.errorHeaders,
+      "X-Badge-Error": invalid ? "invalid" : "unavailable",
+      "Cache-Control": "public, max-age=10",
+    };
+    return new Response(renderBadge(face, look), { headers });
+  }
+}
+
+function choice<T extends string>(query: URLSearchParams, name: string, options: readonly T[]): T | undefined {
+  const given = query.get(name)?.trim().toLowerCase();
+  if (!given) return undefined;
+  const option = options.find((candidate) => candidate === given);
+  if (!option) throw new InvalidInput(`${name} must be ${options.slice(0, -1).join(", ")} or ${options.at(-1)}`);
+  return option;
+}
+
+function nameOrBlank(source: BadgeSource, query: URLSearchParams): string {
+  try {
+    return source.name(query);
+  } catch {
+    return "";
+  }
+}

@@ -1,0 +1,22 @@
+import type { Context } from "hono";
+import type { BadgeFace } from "../../shared/badge/face.ts";
+import type { Hex } from "../../shared/hex.ts";
+import type { Mark } from "../../shared/marks/mark.ts";
+import type { AppEnv, Env } from "../edge/env.ts";
+import type { Freshness } from "../edge/fresh-response.ts";
+
+export interface MarkView {
+  mark: Mark;
+  face: BadgeFace;
+  badgeHeaders: Record<string, string>;
+  freshness: Freshness;
+}
+
+/** What a kind gives the routes that all kinds share. `subject` is as the caller typed it. */
+export interface MarkKind {
+  /** Headers for a badge that has no verdict to show. */
+  errorBadgeHeaders: Record<string, string>;
+  nameOf(subject: string): string;
+  view(c: Context<AppEnv>, subject: string): Promise<MarkView>;
+  newestStatementId(env: Env, subject: string): Promise<Hex | null>;
+}

@@ -1,0 +1,44 @@
+import { Hono } from "hono";
+import { InvalidInput } from "../../shared/invalid-input.ts";
+import type { AppEnv } from "../edge/env.ts";
+import { freshJson } from "../edge/fresh-response.ts";
+import { limitByIp } from "../edge/rate-limit.ts";
+import { Refusal } from "../edge/refusal.ts";
+import { logOf } from "../log/log-of.ts";
+import { badgeResponse } from "./badge-response.ts";
+import type { MarkKind } from "./mark-kind.ts";
+
+export function markRoutes(kinds: ReadonlyMap<string, MarkKind>): Hono<AppEnv> {
+  const routes = new Hono<AppEnv>();
+  const kindNamed = (name: string) => {
+    const kind = kinds.get(name);
+    if (!kind) throw new Refusal(404, `kind must be one of: ${[...kinds.keys()].join(", ")}`);
+    return kind;
+  };
+
+  routes.get("/api/marks/:kind/:subject", async (c) => {
+    const { mark, freshness } = await kindNamed(c.req.param("kind")).view(c, c.req.param("subject"));
+    return freshJson(c.req.raw, mark, freshness);
+  });
+
+  routes.get("/api/marks/:kind/:subject/badge.svg", (c) => {
+    const kind = kinds.get(c.req.param("kind"));
+    const subject = c.req.param("subject");
+    return badgeResponse(c, {
+      view: () => kind?.view(c, subject) ?? Promise.reject(new InvalidInput("no such kind of mark")),
+      name: () => kind?.nameOf(subject) ?? "",
+      errorHeaders: kind?.errorBadgeHeaders ?? {},
+    });
+  });
+
+  routes.get("/api/marks/:kind/:subject/proof", async (c) => {
+    const kind = kindNamed(c.req.param("kind"));
+    await limitByIp(c.env.RECORD_READ_LIMIT, c.req.raw);
+    const statementId = await kind.newestStatementId(c.env, c.req.param("subject"));
+    if (!statementId) throw new Refusal(404, "nothing has been stated about this subject");
+    const proof = await logOf(c.env).proof(statementId);
+    return proof ? Response.json(proof) : c.json({ statementId }, 202, { "Retry-After": "1" });
+  });
+
+  return routes;
+}

@@ -1,0 +1,23 @@
+export const COLORWAYS = ["black", "gold", "white"] as const;
+export type Colorway = (typeof COLORWAYS)[number];
+
+export const BADGE_STYLES = ["seal", "flat"] as const;
+export type BadgeStyle = (typeof BADGE_STYLES)[number];
+
+/** Only `approved` gets a colorway and a check mark. */
+export type Tone = "approved" | "neutral" | "alarm" | "unknown";
+
+/** What a badge says, whatever the kind of mark. */
+export interface BadgeFace {
+  tone: Tone;
+  verdict: string;
+  subject: string;
+  /** Which end of a long subject is printed. */
+  keep: "start" | "end";
+}
+
+export interface BadgeLook {
+  brand: string;
+  colorway: Colorway;
+  style: BadgeStyle;
+}

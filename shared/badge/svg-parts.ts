@@ -1,0 +1,31 @@
+import { html } from "hono/html";
+import type { Tone } from "./face.ts";
+import type { FittedText } from "./fit-text.ts";
+
+type Markup = ReturnType<typeof html>;
+
+// Each tone has its own shape, so the verdict does not rest on color. Drawn around the origin.
+const GLYPHS: Record<Tone, string> = {
+  approved: "M-7 .5l5 5 9-10.5",
+  neutral: "M-7 0H7",
+  alarm: "M-5.5-5.5l11 11m0-11-11 11",
+  unknown: "M0-8V2m0 6v.1",
+};
+
+export function svgDocument(box: { width: number; height: number; label: string }, content: Markup[]): string {
+  const { width, height, label } = box;
+  return String(
+    html`<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" role="img" aria-label="${label}" font-family="Verdana,DejaVu Sans,sans-serif" text-rendering="geometricPrecision"><title>${label}</title>${content}</svg>`,
+  );
+}
+
+/** Drawn at ten times the size and scaled down, which defeats a browser's minimum font size. */
+export function svgText(fitted: FittedText, at: { x: number; y: number; fill: string; bold?: boolean }): Markup {
+  const [x, y, size, width] = [at.x, at.y, fitted.size, fitted.width].map((value) => Math.round(value * 10));
+  const weight = at.bold ? html` font-weight="bold"` : "";
+  return html`<text transform="scale(.1)" x="${x}" y="${y}" font-size="${size}"${weight} fill="${at.fill}" textLength="${width}" lengthAdjust="spacingAndGlyphs">${fitted.text}</text>`;
+}
+
+export function svgGlyph(tone: Tone, at: { x: number; y: number; scale: number; color: string }): Markup {
+  return html`<path transform="translate(${at.x} ${at.y}) scale(${at.scale})" d="${GLYPHS[tone]}" fill="none" stroke="${at.color}" stroke-width="3.2" stroke-linecap="round" stroke-linejoin="round"/>`;
+}

@@ -1,0 +1,53 @@
+// A rotation is two statements of kind `key`. `rotated`, signed by the old keys, brings in the new ones.
+// `retired`, signed by the new keys, ends the old ones once everything they signed is in the log.
+import * as z from "zod";
+import { InvalidInput } from "../invalid-input.ts";
+import { parseShape } from "../text/parse-shape.ts";
+import { canonicalJson } from "./canonical.ts";
+import type { Statement } from "./envelope.ts";
+import { countSchema, hexSchema } from "./field-schemas.ts";
+import { findKey } from "./steps/keys.ts";
+import { publicKeySchema, type TrustRoot, trustRootSchema } from "./trust-root.ts";
+
+const rotatedSchema = z.object({ keys: z.array(publicKeySchema), settings: trustRootSchema.omit({ keys: true }) });
+const retiredSchema = z.object({ kids: z.array(hexSchema(8)), retiredAtIndex: countSchema });
+
+export type RotatedClaims = z.infer<typeof rotatedSchema>;
+export type RetiredClaims = z.infer<typeof retiredSchema>;
+
+/** The trust root after a verified key statement. One that it already reflects changes nothing. */
+export function applyKeyStatement(root: TrustRoot, { event, claims }: Pick<Statement, "event" | "claims">): TrustRoot {
+  if (event === "retired") {
+    const { kids, retiredAtIndex } = parseShape(retiredSchema, claims, "a key retirement");
+    const keys = root.keys.map((key) =>
+      kids.includes(key.kid) && key.retiredAtIndex === null ? { ...key, retiredAtIndex } : key,
+    );
+    return { ...root, keys };
+  }
+  if (event !== "rotated") throw new InvalidInput(`"${event}" is not a key event that this version knows`);
+
+  const { keys, settings } = parseShape(rotatedSchema, claims, "a key rotation");
+  const added = keys.filter((key) => !findKey(root, key)).map((key) => ({ ...key, retiredAtIndex: null }));
+  if (added.length === 0) return root;
+  if (canonicalJson(anchorsOf(settings)) !== canonicalJson(anchorsOf(root))) {
+    throw new InvalidInput("a key rotation tries to replace the log, the chain or a contract");
+  }
+  return { ...settings, keys: [...root.keys, ...added] };
+}
+
+/** The members in which two trust roots differ, by path. */
+export function differences(a: unknown, b: unknown, path = ""): string[] {
+  if (!isRecord(a) || !isRecord(b)) return canonicalJson([a]) === canonicalJson([b]) ? [] : [path];
+  const names = new Set([...Object.keys(a), ...Object.keys(b)]);
+  return [...names].flatMap((name) => differences(a[name], b[name], path ? `${path}.${name}` : name));
+}
+
+// Not even a signature may change these: a new witness would let the issuer start a new past.
+function anchorsOf({ log, chain }: Omit<TrustRoot, "keys">): object {
+  const { attestations, witness } = chain.contracts;
+  return [log.origin, log.vkey, chain.id, attestations.toLowerCase(), witness.toLowerCase()];
+}
+
+function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}

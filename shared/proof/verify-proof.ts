@@ -1,0 +1,70 @@
+import { assertChainId } from "../chain/contract-call.ts";
+import type { Rpc } from "../chain/rpc.ts";
+import { readWitnessedHead } from "../chain/witness-contract.ts";
+import { Unavailable } from "../unavailable.ts";
+import { type Envelope, envelopeId, type Inclusion } from "./envelope.ts";
+import type { IssuerClient } from "./issuer-client.ts";
+import type { TreeHead } from "./merkle.ts";
+import { buildReport, notChecked, type Outcome, type Report, waived } from "./report.ts";
+import { checkInclusionStep } from "./steps/inclusion.ts";
+import { checkKeys } from "./steps/keys.ts";
+import { checkSignatures } from "./steps/signatures.ts";
+import { checkWitness } from "./steps/witness.ts";
+import type { TrustRoot } from "./trust-root.ts";
+
+/** Where an online check reads from. Only `root` is trusted, and the chain as `rpc` shows it. */
+export interface Sources {
+  root: TrustRoot;
+  rpc: Rpc;
+  issuer: IssuerClient;
+}
+
+/** A kind's answer to "does this statement still stand?". */
+export type StatusCheck = (envelope: Envelope, sources: Sources) => Promise<Outcome>;
+
+type Evidence = Envelope & { log?: Inclusion };
+
+export function verifyOffline(evidence: Evidence, root: TrustRoot): Report {
+  return buildReport(about(evidence), {
+    ...offlineSteps(evidence, root).outcomes,
+    witness: waived("Offline: the chain was not read."),
+    status: waived("Offline: revocation was not checked."),
+  });
+}
+
+export async function verifyOnline(evidence: Evidence, sources: Sources, checkStatus: StatusCheck): Promise<Report> {
+  const { outcomes, head } = offlineSteps(evidence, sources.root);
+  const [witness, status] = await Promise.all([
+    orNotChecked(async () => {
+      if (!head || !evidence.log) return notChecked("There is no verified checkpoint to compare.");
+      return checkWitness({ head, index: evidence.log.index, witnessed: await witnessedHead(sources) }, sources);
+    }),
+    orNotChecked(() => checkStatus(evidence, sources)),
+  ]);
+  return buildReport(about(evidence), { ...outcomes, witness, status });
+}
+
+export async function witnessedHead({ root, rpc }: Sources): Promise<TreeHead> {
+  await assertChainId(rpc, root.chain.id);
+  return readWitnessedHead({ rpc, address: root.chain.contracts.witness });
+}
+
+export async function orNotChecked(step: () => Promise<Outcome>): Promise<Outcome> {
+  try {
+    return await step();
+  } catch (error) {
+    if (!(error instanceof Unavailable)) throw error;
+    return notChecked(`Could not find out: ${error.message}.`);
+  }
+}
+
+function offlineSteps(evidence: Evidence, root: TrustRoot) {
+  const signatures = checkSignatures(evidence, root);
+  const { outcome: inclusion, head } = checkInclusionStep(evidence, root);
+  const key = checkKeys(evidence, root, inclusion.result === "passed" ? evidence.log?.index : undefined);
+  return { outcomes: { signatures, key, inclusion }, head };
+}
+
+function about(envelope: Envelope) {
+  return { subject: envelope.statement.subject, statementId: envelopeId(envelope) };
+}

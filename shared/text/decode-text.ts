@@ -1,0 +1,22 @@
+import { InvalidInput } from "../invalid-input.ts";
+
+/** A text file as people save it: UTF-8 or UTF-16, with or without a byte-order mark. */
+export function decodeText(bytes: Uint8Array): string {
+  const encoding = detectEncoding(bytes);
+  try {
+    const decoder = new TextDecoder(encoding, { fatal: true, ignoreBOM: true });
+    return decoder.decode(bytes).replace(/^\uFEFF+/, "");
+  } catch {
+    throw new InvalidInput(`the text is not valid ${encoding.toUpperCase()}; save it as UTF-8`);
+  }
+}
+
+function detectEncoding([first, second, third, fourth]: Uint8Array): string {
+  if ((first === 0 && second === 0) || (third === 0 && fourth === 0)) {
+    throw new InvalidInput("the text is UTF-32 or binary; save it as UTF-8");
+  }
+  // Without a mark, UTF-16 shows as a zero beside the first character.
+  if ((first === 0xff && second === 0xfe) || second === 0) return "utf-16le";
+  if ((first === 0xfe && second === 0xff) || first === 0) return "utf-16be";
+  return "utf-8";
+}

@@ -1,0 +1,65 @@
+import type { HistoryReply } from "../../shared/domains/attestation.ts";
+import { type Lookup, lookupQuery } from "../../shared/domains/lookup.ts";
+import { Hash } from "../components/copy.tsx";
+import { Facts, Pending, Section, Time } from "../components/layout.tsx";
+import { usePages } from "../use-pages.ts";
+
+export function History({ lookup }: { lookup: Lookup }) {
+  const { pages, error, more } = usePages<HistoryReply>(`/api/attestation/history?${lookupQuery(lookup)}`);
+  const [first] = pages;
+  return (
+    <Section title="History on the chain">
+      {first && (
+        <Facts
+          rows={[
+            ["Chain", first.chainId],
+            ["Contract", <Hash key="contract" value={first.contract} what="the contract address" />],
+            ["Target hash", <Hash key="target" value={first.targetHash} what="the target hash" />],
+          ]}
+        />
+      )}
+      <ol class="timeline">
+        {pages
+          .flatMap(({ attestations }) => attestations)
+          .map((item, position) => (
+            <HistoryItem key={item.artifactHash} item={item} isLatest={position === 0} />
+          ))}
+      </ol>
+      {(!first || error) && <Pending error={error} what="the history" />}
+      {more && (
+        <button type="button" onClick={more}>
+          Show earlier
+        </button>
+      )}
+    </Section>
+  );
+}
+
+function HistoryItem({ item, isLatest }: { item: HistoryReply["attestations"][number]; isLatest: boolean }) {
+  const { transactionHash, revocationTransactionHash } = item;
+  return (
+    <li>
+      <p>
+        <a href={`/explorer/?id=${item.artifactHash}`}>
+          <Time at={item.attestedAt} />
+        </a>{" "}
+        Attested with a score of {item.score}.{" "}
+        <span class={`label ${item.revoked ? "no" : "neutral"}`}>
+          {item.revoked ? "revoked" : isLatest ? "latest" : "replaced"}
+        </span>
+      </p>
+      <Facts
+        rows={[
+          ["Transaction", transactionHash && <Hash key="attest" value={transactionHash} what="the transaction hash" />],
+          ["Reason", item.revokeReason],
+          [
+            "Revoked in",
+            revocationTransactionHash && (
+              <Hash key="revoke" value={revocationTransactionHash} what="the revocation’s transaction hash" />
+            ),
+          ],
+        ]}
+      />
+    </li>
+  );
+}

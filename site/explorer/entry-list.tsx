@@ -1,0 +1,70 @@
+import { subjectsMatching } from "../../shared/domains/target.ts";
+import { asHash, shortHash } from "../../shared/hex.ts";
+import type { LogEntryPage } from "../../shared/proof/log-entry.ts";
+import { callApi } from "../call-api.ts";
+import { Pending, Section, Time } from "../components/layout.tsx";
+import { usePages } from "../use-pages.ts";
+
+const entriesPath = (subject: string) => `/api/log/entries?limit=25&subject=${encodeURIComponent(subject)}`;
+
+export function EntryList({ subject }: { subject: string }) {
+  const { pages, error, more } = usePages<LogEntryPage>(entriesPath(subject));
+  const entries = pages.flatMap((page) => page.entries);
+  return (
+    <Section title={subject ? "Entries about one subject" : "Recent entries"}>
+      <search>
+        <form
+          class="lookup"
+          onSubmit={(event) => {
+            event.preventDefault();
+            search(String(new FormData(event.currentTarget).get("subject")));
+          }}
+        >
+          <label for="subject">Subject</label>
+          <div class="row">
+            <input
+              id="subject"
+              name="subject"
+              type="search"
+              defaultValue={subject}
+              placeholder="shop.example"
+              autocapitalize="off"
+              spellcheck={false}
+            />
+            <button type="submit">Search</button>
+          </div>
+        </form>
+      </search>
+      <ol class="entries">
+        {entries.map((entry) => (
+          <li key={entry.id}>
+            <a href={`/explorer/?id=${entry.id}`}>Entry {entry.index}</a>
+            <strong>{asHash(entry.subject) ? shortHash(entry.subject) : entry.subject}</strong>
+            <span>
+              {entry.kind} {entry.event}
+            </span>
+            <Time at={entry.issuedAt} />
+          </li>
+        ))}
+      </ol>
+      {(pages.length === 0 || error) && <Pending error={error} what="the entries" />}
+      {pages.length > 0 && entries.length === 0 && (
+        <p role="status">The log has no entries{subject && ` about ${subject}`}.</p>
+      )}
+      {more && (
+        <button type="button" onClick={more}>
+          Show earlier
+        </button>
+      )}
+    </Section>
+  );
+}
+
+async function search(typed: string): Promise<void> {
+  const candidates = subjectsMatching(typed);
+  const pages = await Promise.all(
+    candidates.map((subject) => callApi<LogEntryPage>(entriesPath(subject)).catch(() => null)),
+  );
+  const subject = candidates.find((_, position) => pages[position]?.entries.length) ?? candidates[0];
+  location.assign(subject ? `/explorer/?subject=${encodeURIComponent(subject)}` : "/explorer/");
+}

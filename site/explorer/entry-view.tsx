@@ -1,0 +1,79 @@
+import { lookupQuery } from "../../shared/domains/lookup.ts";
+import { asHash, type Hex } from "../../shared/hex.ts";
+import type { Statement } from "../../shared/proof/envelope.ts";
+import { CodeBlock, Hash } from "../components/copy.tsx";
+import { Facts, Pending, Section, Time } from "../components/layout.tsx";
+import { ProofDownload } from "../components/proof-download.tsx";
+import { Steps } from "../components/results.tsx";
+import { loadVerifier } from "../load-verifier.ts";
+import { useAsync } from "../use-async.ts";
+import { MerklePath } from "./merkle-path.tsx";
+
+export function EntryView({ id }: { id: Hex | null }) {
+  const { value, error } = useAsync(async () => {
+    if (!id) throw new Error("its id must be 0x and 64 hex digits");
+    return (await loadVerifier()).checkEntry(id);
+  }, [id]);
+  if (!id || !value) {
+    return (
+      <div class="intro">
+        <h1>Log entry</h1>
+        <Pending error={error} what="the entry" />
+      </div>
+    );
+  }
+
+  const { proof, steps, size } = value;
+  const { statement, log } = proof;
+  const statusUrl = statusUrlOf(statement);
+  return (
+    <>
+      <div class="intro">
+        <h1>Entry {log.index}</h1>
+        <p class="lead">
+          What the issuer said at the time. {statusUrl && <a href={statusUrl}>See whether it still stands.</a>}
+        </p>
+      </div>
+      <Section title="Statement">
+        <Facts
+          rows={[
+            [
+              "Subject",
+              <a key="subject" href={`/explorer/?subject=${encodeURIComponent(statement.subject)}`}>
+                {statement.subject}
+              </a>,
+            ],
+            ["Event", `${statement.kind} ${statement.event}`],
+            ["Sequence", `Statement ${statement.sequence} about this subject`],
+            ["Issued", <Time key="time" at={statement.issuedAt} />],
+            ["Id", <Hash key="id" value={id} what="the statement id" />],
+          ]}
+        />
+        <details>
+          <summary>Claims</summary>
+          <CodeBlock code={JSON.stringify(statement.claims, null, 2)} what="the claims" />
+        </details>
+      </Section>
+      <Section title="Checked in your browser">
+        <Steps steps={steps} />
+        <p class="row">
+          <ProofDownload proof={proof} />
+        </p>
+      </Section>
+      {size !== null && (
+        <Section title="Merkle path">
+          <p class="muted">
+            Hashing the entry with each box beside the path, from the bottom up, gives the root that the log signed.
+          </p>
+          <MerklePath index={log.index} size={size} hashes={log.hashes} />
+        </Section>
+      )}
+    </>
+  );
+}
+
+function statusUrlOf({ kind, subject, claims }: Statement): string | null {
+  const hash = asHash(String(claims.targetHash));
+  if (kind !== "domain" || !hash) return null;
+  return `/verify/?${lookupQuery(claims.surface === "Domain" ? { domain: encodeURIComponent(subject) } : { hash })}`;
+}
