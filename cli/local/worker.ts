@@ -27,7 +27,10 @@ export async function startWorker(options: {
       cf: false,
       telemetry: { enabled: false },
       resourcePersistencePath: storage,
-      handleStructuredLogs: ({ message }) => options.log(message),
+      handleStructuredLogs({ message }) {
+        // workerd marks its own harmless notices this way.
+        if (!message.startsWith("NOSENTRY")) options.log(message);
+      },
       workers: [options.worker],
     }),
   );

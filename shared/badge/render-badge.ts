@@ -18,18 +18,20 @@ function renderSeal(face: BadgeFace, look: BadgeLook, label: string): string {
   const brand = fitText(look.brand, { maxWidth: 164, size: 13, minSize: 10 });
   const verdict = fitText(face.verdict, { maxWidth: 164, size: 22, minSize: 12, bold: true });
   const subject = fitText(face.subject, { maxWidth: 216, size: 15, minSize: 10, keep: face.keep });
+  // The emblem and the two lines beside it are centered as one group.
+  const emblemX = Math.round(33 + (162 - Math.max(brand.width, verdict.width)) / 2);
   // A dotted stroke gives the approved seal its milled edge; other tones get a bare ring.
   const emblem =
     face.tone === "approved"
-      ? html`<circle cx="33" cy="28" r="16.5" fill="${palette.emblem}" stroke="${palette.emblem}" stroke-width="5" stroke-linecap="round" stroke-dasharray="0 5.76"/><circle cx="33" cy="28" r="14" fill="none" stroke="${palette.glyph}" stroke-width=".8"/>`
-      : html`<circle cx="33" cy="28" r="16" fill="none" stroke="${palette.text}" stroke-width="2"/>`;
+      ? html`<circle cx="${emblemX}" cy="28" r="16.5" fill="${palette.emblem}" stroke="${palette.emblem}" stroke-width="5" stroke-linecap="round" stroke-dasharray="0 5.76"/><circle cx="${emblemX}" cy="28" r="14" fill="none" stroke="${palette.glyph}" stroke-width=".8"/>`
+      : html`<circle cx="${emblemX}" cy="28" r="16" fill="none" stroke="${palette.text}" stroke-width="2"/>`;
 
   return svgDocument({ width: 240, height: 80, label }, [
     html`<rect x="1" y="1" width="238" height="78" rx="8" fill="${palette.background}" stroke="${palette.border}" stroke-width="2"/><path d="M12 53.5H228" stroke="${palette.border}"/>`,
     emblem,
-    svgGlyph(face.tone, { x: 33, y: 28, scale: 1, color: palette.glyph }),
-    svgText(brand, { x: 62, y: 21, fill: palette.text }),
-    svgText(verdict, { x: 62, y: 44, fill: palette.verdict, bold: true }),
+    svgGlyph(face.tone, { x: emblemX, y: 28, scale: 1, color: palette.glyph }),
+    svgText(brand, { x: emblemX + 29, y: 21, fill: palette.text }),
+    svgText(verdict, { x: emblemX + 29, y: 44, fill: palette.verdict, bold: true }),
     svgText(subject, { x: 120 - subject.width / 2, y: 71, fill: palette.text }),
   ]);
 }

@@ -1,0 +1,86 @@
+// Wraps the built Worker for tests. It moves the clock, breaks bindings and reaches Durable Objects
+// from the outside, so that the Worker itself needs no test hooks.
+import worker, * as built from "./index.js";
+
+const realNow = Date.now;
+let clockOffsetMs = 0;
+Date.now = () => realNow() + clockOffsetMs;
+
+/** "BINDING.method" → "fail" or "hang" */
+let faults = {};
+const calls = {};
+const wrapped = new WeakMap();
+
+function instrument(env) {
+  if (!wrapped.has(env)) {
+    const bindings = ["GATES", "LOG_BUNDLES", "EMAIL"]
+      .filter((name) => env[name])
+      .map((name) => [name, watched(name, env[name])]);
+    wrapped.set(env, { ...env, ...Object.fromEntries(bindings) });
+  }
+  return wrapped.get(env);
+}
+
+function watched(name, binding) {
+  const call = (method, args) => {
+    const key = `${name}.${method}`;
+    calls[key] = (calls[key] ?? 0) + 1;
+    if (faults[key] === "fail") return Promise.reject(new Error(`${key} failed`));
+    return faults[key] === "hang" ? scheduler.wait(20_000) : binding[method](...args);
+  };
+  return new Proxy(
+    {},
+    {
+      get:
+        (_, method) =>
+        (...args) =>
+          call(method, args),
+    },
+  );
+}
+
+const controlled = (Base) =>
+  class extends Base {
+    constructor(ctx, env) {
+      const setAlarm = ctx.storage.setAlarm.bind(ctx.storage);
+      ctx.storage.setAlarm = (time) => setAlarm(time - clockOffsetMs);
+      super(ctx, instrument(env));
+    }
+    wake() {
+      return this.ctx.storage.setAlarm(Date.now());
+    }
+    sql(query, bindings) {
+      return this.ctx.storage.sql.exec(query, ...bindings).toArray();
+    }
+  };
+
+export const ChainWriter = controlled(built.ChainWriter);
+export const LogSequencer = controlled(built.LogSequencer);
+export const DomainRegistry = controlled(built.DomainRegistry);
+
+const objectsOf = (env) =>
+  Object.values(env).filter((binding) => binding?.constructor?.name === "DurableObjectNamespace");
+
+const controls = {
+  async advanceClock(env, ms) {
+    clockOffsetMs += ms;
+    await Promise.all(objectsOf(env).map((namespace) => namespace.getByName("main").wake()));
+  },
+  now: () => Date.now(),
+  setFaults(_env, next) {
+    faults = next;
+  },
+  bindingCalls: () => calls,
+  callObject: (env, binding, method, args) => env[binding].getByName("main").call(method, args),
+  sql: (env, binding, query, ...bindings) => env[binding].getByName("main").sql(query, bindings),
+  kv: (env, method, ...args) => env.GATES[method](...args),
+  r2Keys: async (env) => (await env.LOG_BUNDLES.list()).objects.map(({ key }) => key),
+};
+
+export default {
+  async fetch(request, env, ctx) {
+    if (new URL(request.url).pathname !== "/__control") return worker.fetch(request, instrument(env), ctx);
+    const [name, ...args] = await request.json();
+    return Response.json((await controls[name](env, ...args)) ?? null);
+  },
+};

@@ -1,0 +1,148 @@
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, beforeAll, beforeEach, expect } from "vitest";
+import { startInstance } from "../../cli/local/instance.ts";
+import { readLocalState } from "../../cli/local/local-state.ts";
+import { freePort } from "../../cli/local/ports.ts";
+import { startRpcProxy } from "./rpc-proxy.ts";
+
+export const DAY = 86_400;
+/** Stands in the Worker's RPC URL as a provider's key would. */
+export const RPC_SECRET = "s3cr3t-provider-key";
+
+const entry = readFileSync(new URL("./control-entry.js", import.meta.url), "utf8");
+
+export const tempDir = () => mkdtempSync(join(tmpdir(), "proofmark-"));
+
+let names = 0;
+export const uniqueDomain = () => `site-${++names}.example`;
+
+/** The built Worker in workerd, on its own anvil, behind an RPC proxy that a test can break. */
+export class TestIssuer {
+  dir = tempDir();
+  /** What the Worker has logged. */
+  logs = [];
+
+  async start(settings = {}, { demo = false } = {}) {
+    this.port ??= await freePort(0, "PORT");
+    this.chainPort ??= await freePort(0, "CHAIN_PORT");
+    this.rpc ??= await startRpcProxy(`http://127.0.0.1:${this.chainPort}`);
+    this.instance = await startInstance({
+      dir: this.dir,
+      port: this.port,
+      chainPort: this.chainPort,
+      settings: { RPC_URLS: `${this.rpc.url}/${RPC_SECRET}`, ...settings },
+      demo,
+      entry,
+      log: (line) => this.logs.push(line),
+    });
+    const { url, adminToken, chain, contracts } = this.instance;
+    return Object.assign(this, { url, adminToken, chain, contracts });
+  }
+
+  async restart(settings) {
+    await this.instance.stop();
+    await this.start(settings);
+  }
+
+  async stop() {
+    await this.instance?.stop();
+    this.rpc?.close();
+    rmSync(this.dir, { recursive: true, force: true });
+  }
+
+  /** The generated keys. */
+  get secrets() {
+    return readLocalState(this.dir);
+  }
+
+  fetch(path, init) {
+    return fetch(`${this.url}${path}`, init);
+  }
+
+  async json(path) {
+    return (await this.fetch(path)).json();
+  }
+
+  /** `{status, body, headers}` */
+  async request(method, path, { token, body, headers } = {}) {
+    const response = await this.fetch(path, {
+      method,
+      headers: { "Content-Type": "application/json", ...(token && { Authorization: `Bearer ${token}` }), ...headers },
+      body: body && JSON.stringify(body),
+    });
+    return { status: response.status, body: await response.json(), headers: response.headers };
+  }
+
+  admin(method, path, body, headers) {
+    return this.request(method, `/api/admin${path}`, { token: this.adminToken, body, headers });
+  }
+
+  async subscribe(domain, secondsLeft = 365 * DAY) {
+    const expiresAt = Math.floor((await this.control("now")) / 1000) + secondsLeft;
+    const reply = await this.admin("PUT", `/subscriptions/${encodeURIComponent(domain)}`, {
+      plan: "standard",
+      expiresAt,
+    });
+    expect(reply.status).toBe(200);
+    return reply.body;
+  }
+
+  async attest(target, { surface = "Domain", score = 90 } = {}) {
+    const reply = await this.admin("POST", "/attestations", { target, surface, score });
+    expect(reply).toMatchObject({ status: 201 });
+    return reply.body;
+  }
+
+  async revoke(target, reason = "No longer true") {
+    const reply = await this.admin("POST", "/revocations", { target, reason });
+    expect(reply).toMatchObject({ status: 201 });
+    return reply.body;
+  }
+
+  /** A new domain that passes both gates. */
+  async verifiedDomain(domain = uniqueDomain(), options) {
+    await this.subscribe(domain);
+    await this.attest(domain, options);
+    return domain;
+  }
+
+  async badgeStatus(domain) {
+    const { headers } = await this.fetch(`/api/badge?domain=${domain}`, { method: "HEAD" });
+    return headers.get("X-Badge-Error") ?? headers.get("X-Attestation-Status");
+  }
+
+  /** Resolves once the whole log is on the witness contract. */
+  async anchored() {
+    await expect
+      .poll(async () => {
+        const { log } = (await this.admin("GET", "/status")).body;
+        return log.size - log.anchoredSize;
+      })
+      .toBe(0);
+  }
+
+  /** Runs one of the `controls` of control-entry.js inside the Worker. */
+  async control(...nameAndArguments) {
+    const response = await this.fetch("/__control", { method: "POST", body: JSON.stringify(nameAndArguments) });
+    if (!response.ok) throw new Error(await response.text());
+    return response.json();
+  }
+
+  advanceClock(seconds) {
+    return this.control("advanceClock", seconds * 1000);
+  }
+}
+
+/** One issuer for a test file. Each test starts with the RPC and the bindings working. */
+export function useIssuer(settings, options) {
+  const issuer = new TestIssuer();
+  beforeAll(async () => void (await issuer.start(typeof settings === "function" ? settings() : settings, options)));
+  beforeEach(async () => {
+    issuer.rpc.intercept = undefined;
+    await issuer.control("setFaults", {});
+  });
+  afterAll(() => issuer.stop());
+  return issuer;
+}
