@@ -14,7 +14,10 @@ async function setUp() {
     const exited = once(child, "exit");
     onTestFinished(async () => void (await (child.kill() && exited)));
     let output = "";
-    for (const stream of [child.stdout, child.stderr]) stream.on("data", (chunk) => void (output += chunk));
+    for (const stream of [child.stdout, child.stderr])
+      stream.on("data", (chunk) => {
+        output += chunk;
+      });
     await expect.poll(() => output).toContain("Proofmark is running");
     return { child, exited, output };
   };

@@ -1,4 +1,4 @@
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { InvalidInput } from "../../../shared/invalid-input.ts";
 import { normalizeDomain } from "../../../shared/text/normalize-domain.ts";
