@@ -1,3 +1,4 @@
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { statSync } from "node:fs";
 import { join } from "node:path";
@@ -83,3 +84,11 @@ test.each(["SIGTERM", "SIGKILL"])(
     }
   },
 );
+
+test("SIGTERM to `npm start` alone stops every child", async () => {
+  const { cwd, env, url, portsAreFree } = await setUp();
+  const npm = spawn("npm", ["start", "--ignore-scripts"], { env: { ...process.env, ...env, STATE_DIR: cwd } });
+  await expect.poll(async () => (await fetch(`${url}/health`)).status).toBe(200);
+  npm.kill("SIGTERM");
+  await portsAreFree();
+});
