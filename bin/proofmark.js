@@ -11,7 +11,7 @@ const main = new URL("../dist/cli/main.js", import.meta.url);
 const [major = 0, minor = 0] = process.versions.node.split(".").map(Number);
 
 // npm and npx pass a signal on to their shell alone, and dash dies of it without passing it further.
-if (/^(node bin\/)?"?proofmark[^&]*$/.test(process.env.npm_lifecycle_script ?? "")) stopWithParent();
+if (/^(node bin\/)?['"]?proofmark[^&]*$/.test(process.env.npm_lifecycle_script ?? "")) stopWithParent();
 
 if (!existsSync(main)) fail("it is not built; run `npm run build` in its folder");
 else if (major > 22 || (major === 22 && minor >= 19)) await import(main.href);
