@@ -1,13 +1,5 @@
 // Each hash of a proof stands for a known span of leaves, which says on which side it joins.
-import {
-  consistencySpans,
-  foldSubtrees,
-  HASH_BYTES,
-  inclusionSpans,
-  nodeHash,
-  sameHash,
-  type TreeHead,
-} from "./merkle.ts";
+import { consistencySpans, HASH_BYTES, inclusionSpans, nodeHash, sameHash, type TreeHead } from "./merkle.ts";
 
 export function checkInclusion(claim: {
   leaf: Uint8Array;
@@ -27,6 +19,7 @@ export function checkInclusion(claim: {
   return sameHash(root, head.root);
 }
 
+/** No proof starts from the empty tree: it would hold for any root at all. */
 export function checkConsistency({
   older,
   newer,
@@ -36,11 +29,10 @@ export function checkConsistency({
   newer: TreeHead;
   proof: Uint8Array[];
 }): boolean {
-  if (!isCount(older.size) || !isCount(newer.size) || older.size > newer.size) return false;
+  if (!isCount(older.size) || !isCount(newer.size) || older.size === 0 || older.size > newer.size) return false;
   const spans = consistencySpans({ oldSize: older.size, newSize: newer.size });
   if (proof.length !== spans.length || !proof.every(isHash)) return false;
   if (older.size === newer.size) return sameHash(older.root, newer.root);
-  if (older.size === 0) return sameHash(older.root, foldSubtrees([]));
 
   let oldHash = older.root;
   let newHash = older.root;

@@ -1,13 +1,14 @@
 import { Unavailable } from "../unavailable.ts";
 import { Frontier } from "./frontier.ts";
 import type { IssuerClient } from "./issuer-client.ts";
-import { consistencySpans, foldSubtrees, HASH_BYTES, type NodeId, nodesOf, type TreeHead } from "./merkle.ts";
+import { consistencySpans, foldSubtrees, HASH_BYTES, type NodeId, nodesOf, sameHash, type TreeHead } from "./merkle.ts";
 import { checkConsistency } from "./merkle-check.ts";
 import { TILE_HEIGHT, TILE_WIDTH, tilePath, tileWidthAt } from "./tiles.ts";
 
 /** Whether two heads are of one history. The tiles need no trust: wrong ones cannot lead to both roots. */
 export async function areConsistent(heads: [TreeHead, TreeHead], issuer: Pick<IssuerClient, "tile">): Promise<boolean> {
   const [older, newer] = heads[0].size <= heads[1].size ? heads : [heads[1], heads[0]];
+  if (older.size === 0) return heads.every(({ size, root }) => size > 0 || sameHash(root, foldSubtrees([])));
   const read = tileNodeReader(issuer, newer.size);
   const spans = consistencySpans({ oldSize: older.size, newSize: newer.size });
   const proof = await Promise.all(spans.map(async (span) => foldSubtrees(await Promise.all(nodesOf(span).map(read)))));
