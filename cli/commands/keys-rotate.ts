@@ -6,6 +6,7 @@ import type { Hex } from "../../shared/hex.ts";
 import { messageOf } from "../../shared/message-of.ts";
 import { IssuerClient } from "../../shared/proof/issuer-client.ts";
 import { generateStatementKeys, openStatementKeys, publicKeysOf } from "../../shared/proof/statement-keys.ts";
+import { findKey } from "../../shared/proof/steps/keys.ts";
 import { fingerprintOf, type TrustRoot } from "../../shared/proof/trust-root.ts";
 import { Unavailable } from "../../shared/unavailable.ts";
 import { Rejected } from "../exit.ts";
@@ -32,15 +33,13 @@ export function addKeysRotate(program: Command): void {
 
 async function rotate(options: Options): Promise<void> {
   const server = await findServer(options);
-  const { log } = await new IssuerClient(server.url).trustRoot();
+  const current = await new IssuerClient(server.url).trustRoot();
 
   // The keys are on disk before anyone hears of them, and a rerun takes them up again. Every later step can be repeated.
   createStateDir(stateDir());
-  const keyFile = join(stateDir(), "keys", log.origin.replace(/\W/g, "_"));
+  const keyFile = join(stateDir(), "keys", current.log.origin.replace(/\W/g, "_"));
   const pendingFile = `${keyFile}.pending`;
-  if (existsSync(pendingFile)) warn("Resuming an interrupted rotation.");
-  else writeAtomically(pendingFile, generateStatementKeys(), { secret: true });
-  const secret = readFileSync(pendingFile, "utf8").trim();
+  const secret = pendingSecret(pendingFile, current);
   const keys = publicKeysOf(openStatementKeys(secret));
 
   await callServer(server, { method: "POST", path: "/api/admin/keys/announce", body: { keys } });
@@ -63,6 +62,21 @@ async function rotate(options: Options): Promise<void> {
     ]),
     "Verifiers follow the change with `proofmark trust pull`.",
   );
+}
+
+/** An interrupted rotation's keys, unless a rotation from elsewhere has retired them since; otherwise new ones. */
+function pendingSecret(file: string, root: TrustRoot): string {
+  if (existsSync(file)) {
+    const secret = readFileSync(file, "utf8").trim();
+    const keys = publicKeysOf(openStatementKeys(secret));
+    if (keys.every((key) => (findKey(root, key)?.retiredAtIndex ?? null) === null)) {
+      warn("Resuming an interrupted rotation.");
+      return secret;
+    }
+  }
+  const secret = generateStatementKeys();
+  writeAtomically(file, secret, { secret: true });
+  return secret;
 }
 
 /** The server refuses until it runs with the new keys and has logged all that the old ones signed. */

@@ -42,6 +42,21 @@ export function addLogAudit(program: Command): void {
 }
 
 async function audit(options: Options): Promise<void> {
+  try {
+    await replayAndReport(options);
+  } catch (error) {
+    if (!(error instanceof AuditFailure)) {
+      // A script that asked for JSON gets it whatever happens.
+      if (options.json) printJson({ result: "could not check", error: messageOf(error) });
+      throw error;
+    }
+    process.exitCode = EXIT.no;
+    if (options.json) printJson({ result: "failed", check: error.check, error: error.message });
+    else print(`Audit FAILED (${error.check}): ${error.message}`);
+  }
+}
+
+async function replayAndReport(options: Options): Promise<void> {
   const pinned = pinnedRoot(options);
   const sources = await sourcesFor(options, pinned);
   const file = pinned
@@ -74,33 +89,26 @@ async function audit(options: Options): Promise<void> {
     },
   };
 
-  try {
-    const fromStart = Boolean(options.full || options.watch);
-    const { head, witnessed, state } = await auditLog(sources, {
-      remembered: readState(file),
-      fromStart,
-      listener,
-    }).finally(() => bar.stop());
-    save(state);
-    const witnessedSize = witnessed instanceof Unavailable ? null : witnessed.size;
-    process.exitCode = witnessedSize === null ? EXIT.unknown : EXIT.yes;
-    if (options.json) {
-      const result = witnessedSize === null ? "could not check" : "passed";
-      return printJson({ result, size: head.size, resumedAt, witnessedSize, ...(options.watch && { watched }) });
-    }
-    print(
-      `${head.size} entries of ${sources.root.log.origin} lead to the signed root${resumedAt ? ` (resumed at entry ${resumedAt})` : ""}.`,
-      witnessed instanceof Unavailable
-        ? `The witness was not checked: ${witnessed.message}.`
-        : `The witness on the chain agrees with the first ${witnessed.size}. Audit passed.`,
-    );
-    if (options.watch) print("", `Statements about ${options.watch}: ${watched.length}`, ...watched.map(describe));
-  } catch (error) {
-    if (!(error instanceof AuditFailure)) throw error;
-    process.exitCode = EXIT.no;
-    if (options.json) printJson({ result: "failed", check: error.check, error: error.message });
-    else print(`Audit FAILED (${error.check}): ${error.message}`);
+  const fromStart = Boolean(options.full || options.watch);
+  const { head, witnessed, state } = await auditLog(sources, {
+    remembered: readState(file),
+    fromStart,
+    listener,
+  }).finally(() => bar.stop());
+  save(state);
+  const witnessedSize = witnessed instanceof Unavailable ? null : witnessed.size;
+  process.exitCode = witnessedSize === null ? EXIT.unknown : EXIT.yes;
+  if (options.json) {
+    const result = witnessedSize === null ? "could not check" : "passed";
+    return printJson({ result, size: head.size, resumedAt, witnessedSize, ...(options.watch && { watched }) });
   }
+  print(
+    `${head.size} entries of ${sources.root.log.origin} lead to the signed root${resumedAt ? ` (resumed at entry ${resumedAt})` : ""}.`,
+    witnessed instanceof Unavailable
+      ? `The witness was not checked: ${witnessed.message}.`
+      : `The witness on the chain agrees with the first ${witnessed.size}. Audit passed.`,
+  );
+  if (options.watch) print("", `Statements about ${options.watch}: ${watched.length}`, ...watched.map(describe));
 }
 
 /** Without a pin, each log key has a memory of its own. */

@@ -10,6 +10,7 @@ import { limitByIp } from "../edge/rate-limit.ts";
 import { Refusal } from "../edge/refusal.ts";
 import { setting } from "../edge/settings.ts";
 import { logOf } from "./log-of.ts";
+import { proofResponse } from "./proof-response.ts";
 
 const YEAR_SECONDS = 31_536_000;
 const IMMUTABLE = `public, max-age=${YEAR_SECONDS}, immutable`;
@@ -60,7 +61,7 @@ logRoutes.openapi(
   async (c) => {
     const proof = await (await publicLog(c)).proof(c.req.valid("param").id);
     if (!proof) throw new Refusal(404, "the log has no such statement");
-    return Response.json(proof);
+    return proofResponse(proof);
   },
 );
 

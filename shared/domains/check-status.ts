@@ -61,7 +61,6 @@ export function judgeStatus(
   { latest, view }: { latest: Attestation | null; view: IssuerView | null },
 ): Outcome {
   const { event, claims } = envelope.statement;
-  if (event === "revoked") return failed(`This statement is a revocation: ${String(claims.reason)}`);
   const signed = attestedClaimsSchema.safeParse(claims).data;
   if (event !== "attested" || signed?.targetHash !== subjectHash(envelope)) {
     return failed("The statement is not an attestation of its subject.");

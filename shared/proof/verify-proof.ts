@@ -8,6 +8,7 @@ import type { TreeHead } from "./merkle.ts";
 import { buildReport, notChecked, type Outcome, type Report, waived } from "./report.ts";
 import { checkInclusionStep } from "./steps/inclusion.ts";
 import { checkKeys } from "./steps/keys.ts";
+import { refuseRevocation } from "./steps/revocation.ts";
 import { checkSignatures } from "./steps/signatures.ts";
 import { checkWitness } from "./steps/witness.ts";
 import type { TrustRoot } from "./trust-root.ts";
@@ -28,7 +29,7 @@ export function verifyOffline(evidence: Evidence, root: TrustRoot): Report {
   return buildReport(about(evidence), {
     ...offlineSteps(evidence, root).outcomes,
     witness: waived("Offline: the chain was not read."),
-    status: waived("Offline: revocation was not checked."),
+    status: refuseRevocation(evidence) ?? waived("Offline: revocation was not checked."),
   });
 }
 
@@ -39,7 +40,7 @@ export async function verifyOnline(evidence: Evidence, sources: Sources, checkSt
       if (!head || !evidence.log) return notChecked("There is no verified checkpoint to compare.");
       return checkWitness({ head, index: evidence.log.index, witnessed: await witnessedHead(sources) }, sources);
     }),
-    orNotChecked(() => checkStatus(evidence, sources)),
+    refuseRevocation(evidence) ?? orNotChecked(() => checkStatus(evidence, sources)),
   ]);
   return buildReport(about(evidence), { ...outcomes, witness, status });
 }

@@ -1,8 +1,9 @@
 import { subjectsMatching } from "../../shared/domains/target.ts";
 import { asHash, shortHash } from "../../shared/hex.ts";
 import type { LogEntryPage } from "../../shared/proof/log-entry.ts";
+import { formatTime } from "../../shared/time.ts";
 import { callApi } from "../call-api.ts";
-import { Pending, Section, Time } from "../components/layout.tsx";
+import { Pending, Section } from "../components/layout.tsx";
 import { usePages } from "../use-pages.ts";
 
 const entriesPath = (subject: string) => `/api/log/entries?limit=25&subject=${encodeURIComponent(subject)}`;
@@ -43,7 +44,7 @@ export function EntryList({ subject }: { subject: string }) {
             <span>
               {entry.kind} {entry.event}
             </span>
-            <Time at={entry.issuedAt} />
+            <span>{formatTime(entry.issuedAt)}</span>
           </li>
         ))}
       </ol>

@@ -1,8 +1,9 @@
 import { lookupQuery } from "../../shared/domains/lookup.ts";
 import { asHash, type Hex } from "../../shared/hex.ts";
 import type { Statement } from "../../shared/proof/envelope.ts";
+import { STEP_TITLES } from "../../shared/proof/report.ts";
 import { CodeBlock, Hash } from "../components/copy.tsx";
-import { Facts, Pending, Section, Time } from "../components/layout.tsx";
+import { Facts, Notice, Pending, Section, Time } from "../components/layout.tsx";
 import { ProofDownload } from "../components/proof-download.tsx";
 import { Steps } from "../components/results.tsx";
 import { loadVerifier } from "../load-verifier.ts";
@@ -26,13 +27,20 @@ export function EntryView({ id }: { id: Hex | null }) {
   const { proof, steps, size } = value;
   const { statement, log } = proof;
   const statusUrl = statusUrlOf(statement);
+  const fault = steps.find(({ result }) => result === "failed");
   return (
     <>
       <div class="intro">
         <h1>Entry {log.index}</h1>
-        <p class="lead">
-          What the issuer said at the time. {statusUrl && <a href={statusUrl}>See whether it still stands.</a>}
-        </p>
+        {fault ? (
+          <Notice warning>
+            Do not rely on this entry: your browser’s check failed at “{STEP_TITLES[fault.name]}”.
+          </Notice>
+        ) : (
+          <p class="lead">
+            What the issuer said at the time. {statusUrl && <a href={statusUrl}>See whether it still stands.</a>}
+          </p>
+        )}
       </div>
       <Section title="Statement">
         <Facts

@@ -26,7 +26,13 @@ export function MerklePath({ index, size, hashes }: { index: number; size: numbe
           </g>
         );
       })}
-      <Box x={CENTER} y={BOX.height / 2 + 1} title="Signed root" detail={`${size} in all`} onPath />
+      <Box
+        x={CENTER}
+        y={BOX.height / 2 + 1}
+        title="Signed root"
+        detail={size === 1 ? "of one entry" : `of ${size} entries`}
+        onPath
+      />
       <Box x={CENTER} y={leafY} title={`Entry ${index}`} detail="this statement" onPath />
     </svg>
   );

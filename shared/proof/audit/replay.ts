@@ -6,7 +6,7 @@ import { envelopeBytes, type Statement } from "../envelope.ts";
 import { base64Schema, countSchema } from "../field-schemas.ts";
 import { Frontier } from "../frontier.ts";
 import { applyKeyStatement } from "../key-changes.ts";
-import { sameHash } from "../merkle.ts";
+import { nodesOf, sameHash } from "../merkle.ts";
 import { parseEnvelope } from "../parse-envelope.ts";
 import { checkKeys } from "../steps/keys.ts";
 import { checkSignatures } from "../steps/signatures.ts";
@@ -14,15 +14,20 @@ import type { TrustRoot } from "../trust-root.ts";
 import { AuditFailure } from "./audit-failure.ts";
 
 /** What an auditor remembers: a checkpoint that it trusts, and how far it has replayed the entries under it. */
-export const auditStateSchema = z.object({
-  version: z.literal(1),
-  checkpoint: z.string(),
-  size: countSchema,
-  subtrees: z.array(base64Schema),
-  /** The last sequence number of each `<kind> <subject>`. */
-  sequences: z.array(z.tuple([z.string(), countSchema])),
-  keyStatements: z.array(z.object({ event: z.string(), claims: z.record(z.string(), z.unknown()) })),
-});
+export const auditStateSchema = z
+  .object({
+    version: z.literal(1),
+    checkpoint: z.string(),
+    size: countSchema,
+    subtrees: z.array(base64Schema),
+    /** The last sequence number of each `<kind> <subject>`. */
+    sequences: z.array(z.tuple([z.string(), countSchema])),
+    keyStatements: z.array(z.object({ event: z.string(), claims: z.record(z.string(), z.unknown()) })),
+  })
+  .refine(
+    ({ size, subtrees }) => subtrees.length === nodesOf({ start: 0, end: size }).length,
+    "its hashes do not fit its size",
+  );
 export type AuditState = z.infer<typeof auditStateSchema>;
 
 /** Checks entries in order. It follows key changes as it meets them, so a root pinned long ago still serves. */
