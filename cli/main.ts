@@ -1,7 +1,9 @@
 import { Command, CommanderError } from "commander";
 import { messageOf } from "../shared/message-of.ts";
+import { addAccounts } from "./commands/accounts.ts";
 import { addAttest } from "./commands/attest.ts";
 import { addDev } from "./commands/dev.ts";
+import { addDomain } from "./commands/domain.ts";
 import { addEmbed } from "./commands/embed.ts";
 import { addKeysRotate } from "./commands/keys-rotate.ts";
 import { addLogAudit } from "./commands/log-audit.ts";
@@ -9,6 +11,7 @@ import { addRevoke } from "./commands/revoke.ts";
 import { addStatus } from "./commands/status.ts";
 import { addSubscribe } from "./commands/subscribe.ts";
 import { addTrustPull } from "./commands/trust-pull.ts";
+import { addUnblock } from "./commands/unblock.ts";
 import { addVerify } from "./commands/verify.ts";
 import { EXIT, Rejected } from "./exit.ts";
 import { packageVersion } from "./package-files.ts";
@@ -30,9 +33,12 @@ const commands = [
   addVerify,
   addTrustPull,
   addLogAudit,
+  addDomain,
   addSubscribe,
   addAttest,
   addRevoke,
+  addUnblock,
+  addAccounts,
   addKeysRotate,
 ];
 for (const add of commands) add(program);

@@ -34,15 +34,42 @@ export function httpOrigin(address: string, what: string): string {
   return new URL(address).origin;
 }
 
+interface Call {
+  method?: string;
+  path: string;
+  body?: object;
+  headers?: Record<string, string>;
+}
+
+/** One call to the server that the options name. */
+export async function ask<Reply>(options: ServerOptions, call: Call): Promise<Reply> {
+  return callServer(await findServer(options), call);
+}
+
+/** Every page of a list. */
+export async function askAll<Page extends { next: number | null }>(
+  options: ServerOptions,
+  path: string,
+  filters: Record<string, string | undefined> = {},
+): Promise<Page[]> {
+  const server = await findServer(options);
+  const query = new URLSearchParams(
+    Object.entries({ ...filters, limit: "200" }).flatMap(([name, value]): [string, string][] =>
+      value ? [[name, value]] : [],
+    ),
+  );
+  for (const pages: Page[] = []; ; ) {
+    const page = await callServer<Page>(server, { path: `${path}?${query}` });
+    pages.push(page);
+    if (page.next === null) return pages;
+    query.set("before", String(page.next));
+  }
+}
+
 /** A refusal throws Rejected, and an outage Unavailable. */
 export async function callServer<Reply>(
   { url, token }: Server,
-  {
-    method = "GET",
-    path,
-    body,
-    headers,
-  }: { method?: string; path: string; body?: object; headers?: Record<string, string> },
+  { method = "GET", path, body, headers }: Call,
 ): Promise<Reply> {
   const authorization: Record<string, string> = token ? { Authorization: `Bearer ${token}` } : {};
   const response = await fetch(`${url}${path}`, {

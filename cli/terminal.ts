@@ -18,6 +18,16 @@ export function printJson(value: unknown): void {
   process.stdout.write(`${escaped}\n`);
 }
 
+/** A command's result: as it is with `--json`, and otherwise in words. */
+export function report<Result>(
+  { json }: { json?: boolean },
+  result: Result,
+  describe: (result: Result) => string[],
+): void {
+  if (json) printJson(result);
+  else print(...describe(result));
+}
+
 /** Aligned `label  value` lines. Rows without a value are left out. */
 export function table(rows: [label: string, value: string | number | null | undefined][]): string[] {
   const filled = rows.filter(([, value]) => value !== null && value !== undefined);

@@ -1,44 +1,21 @@
-import { writerOf } from "./chain/connection.ts";
-import { healthRoutes } from "./chain/health-routes.ts";
-import { domainAdminRoutes } from "./domains/admin-routes.ts";
-import { domainsOf } from "./domains/domains-of.ts";
-import { historyRoutes } from "./domains/history-routes.ts";
-import { requireAdmin } from "./edge/admin-auth.ts";
-import { apiRouter, normalizeBody } from "./edge/api-router.ts";
+import { Hono } from "hono";
+import { authorize } from "./accounts/access.ts";
+import type { AppEnv } from "./edge/env.ts";
 import { passErrorsUp } from "./edge/frame.ts";
 import { servePage } from "./edge/pages.ts";
 import { Refusal } from "./edge/refusal.ts";
-import { keyRoutes } from "./log/key-routes.ts";
-import { logOf } from "./log/log-of.ts";
-import { logRoutes } from "./log/routes.ts";
+import { ROUTES } from "./route-list.ts";
 
-/** Every route but the cached public reads. */
-export const api = apiRouter();
+/** Every route but the cached public reads, and then the pages. */
+export const api = new Hono<AppEnv>();
 passErrorsUp(api);
 
-api.use("/api/admin/*", requireAdmin);
-api.use(normalizeBody);
+for (const { operation, handle } of ROUTES)
+  api.on(operation.method, [operation.path, ...(operation.aliases ?? [])], handle);
 
-api.route("/", healthRoutes);
-api.route("/", logRoutes);
-api.route(
-  "/",
-  keyRoutes((env) => [domainsOf(env)]),
-);
-api.route("/", historyRoutes);
-api.route("/", domainAdminRoutes);
-
-api.get("/api/admin/status", async ({ env, json }) => {
-  const [writer, log, domains] = await Promise.all([
-    writerOf(env).status(),
-    logOf(env).status(),
-    domainsOf(env).outboxStatus(),
-  ]);
-  return json({ writer, log, outboxes: { domains } });
-});
-
-api.notFound((c) => {
-  const isPage = (c.req.method === "GET" || c.req.method === "HEAD") && !c.req.path.includes("/api/");
+api.notFound(async ({ req, env }) => {
+  if (req.path.startsWith("/api/admin/")) await authorize("issuer", req.raw, env);
+  const isPage = (req.method === "GET" || req.method === "HEAD") && !req.path.includes("/api/");
   if (!isPage) throw new Refusal(404, "no such route");
-  return servePage(c.req.raw, c.env);
+  return servePage(req.raw, env);
 });

@@ -25,3 +25,7 @@ export class LogSequencer extends LazyObject {
 export class DomainRegistry extends LazyObject {
   protected load = async () => (await import("./domains/registry.ts")).Domains;
 }
+
+export class AccountRegistry extends LazyObject {
+  protected load = async () => (await import("./accounts/registry.ts")).Accounts;
+}

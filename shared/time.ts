@@ -10,3 +10,7 @@ export function formatTime(unixSeconds: number): string {
   if (Number.isNaN(date.getTime())) return `Unix time ${unixSeconds}`;
   return `${date.toISOString().slice(0, -8).replace("T", " ")} UTC`;
 }
+
+export function isoTime(unixSeconds: number): string {
+  return new Date(unixSeconds * 1000).toISOString();
+}

@@ -8,11 +8,24 @@ export class ApiError extends Error {
   }
 }
 
+export interface ApiCall {
+  method?: string;
+  token?: string;
+  body?: object;
+}
+
 /** Always past the browser's cache: a page must not show an older verdict than a reload would. */
-export async function callApi<Reply>(path: string, init: RequestInit = {}): Promise<Reply> {
-  const response = await fetch(path, { cache: "no-store", signal: AbortSignal.timeout(60_000), ...init }).catch(
-    () => null,
-  );
+export async function callApi<Reply>(
+  path: string,
+  { token, body, method = body ? "POST" : "GET" }: ApiCall = {},
+): Promise<Reply> {
+  const response = await fetch(path, {
+    method,
+    headers: token ? { Authorization: `Bearer ${token}` } : {},
+    body: body && JSON.stringify(body),
+    cache: "no-store",
+    signal: AbortSignal.timeout(60_000),
+  }).catch(() => null);
   if (!response) throw new ApiError(0, "the server did not answer");
   const reply = (await response.json().catch(() => null)) as { error?: string } | null;
   if (!response.ok || !reply)

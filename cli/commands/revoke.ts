@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { isApiKey } from "../../shared/accounts/api-key.ts";
 import type { IssuedReply, Surface } from "../../shared/domains/attestation.ts";
 import { printIssued } from "../issued.ts";
 import { type ServerOptions, serverCommand } from "../options.ts";
@@ -27,7 +28,7 @@ async function revoke(typed: string, options: Options): Promise<void> {
   };
   const reply = await callServer<IssuedReply>(await findServer(options), {
     method: "POST",
-    path: "/api/admin/revocations",
+    path: isApiKey(options.token ?? "") ? "/api/revocations" : "/api/admin/revocations",
     body,
   });
   if (options.json) printJson(reply);

@@ -132,6 +132,7 @@ function localSettings({
     PUBLIC_RPC_URL: chain.url,
     ATTESTATIONS_ADDRESS: contracts.attestations,
     WITNESS_ADDRESS: contracts.witness,
+    ALLOW_LOCAL_FETCH: "true",
     STUCK_AFTER_SECONDS: "5",
     WITNESS_INTERVAL_SECONDS: "1",
     WRITER_KEY: state.writerKey,

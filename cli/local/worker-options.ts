@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { parse } from "jsonc-parser";
 import type { V4WorkerOptions } from "miniflare";
 import { packagePath } from "../package-files.ts";
+import { MAIL_WORKER } from "./mail-folder.ts";
 
 interface WranglerConfig {
   name: string;
@@ -48,6 +49,7 @@ export function workerOptions({
     durableObjects: Object.fromEntries(
       config.durable_objects.bindings.map(({ name, class_name }) => [name, { className: class_name, useSQLite: true }]),
     ),
+    serviceBindings: { EMAIL: MAIL_WORKER },
     kvNamespaces: config.kv_namespaces.map(({ binding }) => binding),
     r2Buckets: config.r2_buckets.map(({ binding }) => binding),
     ratelimits: Object.fromEntries(config.ratelimits.map(({ name, ...limit }) => [name, limit])),

@@ -1,6 +1,7 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { convertV4MiniflareOptions, Miniflare, type V4WorkerOptions } from "miniflare";
+import { mailFolderWorker } from "./mail-folder.ts";
 
 const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
@@ -31,7 +32,7 @@ export async function startWorker(options: {
         // workerd marks its own harmless notices this way.
         if (!message.startsWith("NOSENTRY")) options.log(message);
       },
-      workers: [options.worker],
+      workers: [options.worker, mailFolderWorker(options)],
     }),
   );
   // Miniflare's own handlers exit at once, before the chain is saved.

@@ -1,99 +1,106 @@
-import { createRoute } from "@hono/zod-openapi";
 import * as z from "zod";
-import { SURFACES, type Subscription } from "../../shared/domains/attestation.ts";
-import { subscriptionStatus } from "../../shared/domains/status.ts";
-import { parseTarget, type Target } from "../../shared/domains/target.ts";
-import { nowSeconds } from "../../shared/time.ts";
-import { apiRouter, jsonBody } from "../edge/api-router.ts";
-import type { Env } from "../edge/env.ts";
-import { lineSchema, publishedLineSchema } from "../edge/input-schemas.ts";
+import { issuedMarkPageSchema, issuedReplySchema, subscriptionGateSchema } from "../../shared/domains/reply-schemas.ts";
+import { parseTarget } from "../../shared/domains/target.ts";
+import { idempotencyHeaderSchema, publishedLineSchema } from "../edge/input-schemas.ts";
+import { pageQuerySchema } from "../edge/paging.ts";
+import { route } from "../edge/route.ts";
+import { hashArticle } from "./article.ts";
 import { domainsOf } from "./domains-of.ts";
-import { issuedResponse } from "./issued-response.ts";
-import { dropReadings } from "./readings.ts";
+import {
+  domainParamsSchema,
+  namedTargetSchema,
+  revocationSchema,
+  surfaceSchema,
+  targetSchema,
+} from "./input-schemas.ts";
+import { ISSUED_STATUSES, issuedResponse } from "./issued-reply.ts";
+import { setSubscription } from "./set-subscription.ts";
 
 // The year 5138. Anything later was meant in milliseconds.
 const MAX_UNIX_SECONDS = 1e11;
 
-const domainParams = z.object({ domain: z.string() });
-const targetSchema = z.string().max(2048);
-const surfaceSchema = z.preprocess(
-  (name) => SURFACES.find((surface) => surface.toLowerCase() === String(name).toLowerCase()) ?? name,
-  z.enum(SURFACES),
-);
-const ISSUED_RESPONSES = {
-  201: { description: "Mined" },
-  202: { description: "Stored, and still queued for the chain" },
-};
+const subscription = {
+  path: "/api/admin/subscriptions/:domain",
+  access: "issuer",
+  params: domainParamsSchema,
+  reply: subscriptionGateSchema,
+} as const;
 
-export const domainAdminRoutes = apiRouter();
-
-domainAdminRoutes.openapi(
-  createRoute({
-    method: "put",
-    path: "/api/admin/subscriptions/{domain}",
-    request: {
-      params: domainParams,
-      body: jsonBody(
-        z.object({
-          plan: publishedLineSchema(64),
-          expiresAt: z.int().min(0).max(MAX_UNIX_SECONDS, "must be in Unix seconds, not milliseconds"),
-        }),
-      ),
+export const domainAdminRoutes = [
+  route(
+    {
+      ...subscription,
+      method: "put",
+      summary: "Grant or change a domain's subscription",
+      body: z.object({
+        plan: publishedLineSchema(64),
+        expiresAt: z.int().min(0).max(MAX_UNIX_SECONDS, "must be in Unix seconds, not milliseconds"),
+      }),
     },
-    responses: { 200: { description: "The subscription and its status" } },
-  }),
-  async (c) => {
-    const target = parseTarget(c.req.valid("param").domain, "Domain");
-    return c.json(await setSubscription(c.env, target, { domain: target.subject, ...c.req.valid("json") }));
-  },
-);
+    ({ env, params: { domain }, body }) => setSubscription(env, domain, { domain, ...body }),
+  ),
 
-domainAdminRoutes.openapi(
-  createRoute({
-    method: "delete",
-    path: "/api/admin/subscriptions/{domain}",
-    request: { params: domainParams },
-    responses: { 200: { description: "The domain has no subscription now" } },
-  }),
-  async (c) => c.json(await setSubscription(c.env, parseTarget(c.req.valid("param").domain, "Domain"), null)),
-);
+  route({ ...subscription, method: "delete", summary: "Remove a domain's subscription" }, ({ env, params }) =>
+    setSubscription(env, params.domain, null),
+  ),
 
-domainAdminRoutes.openapi(
-  createRoute({
-    method: "post",
-    path: "/api/admin/attestations",
-    request: {
-      headers: z.object({ "idempotency-key": lineSchema(200).optional() }),
-      body: jsonBody(z.object({ target: targetSchema, surface: surfaceSchema, score: z.int().min(0).max(100) })),
+  route(
+    {
+      method: "get",
+      path: "/api/admin/attestations",
+      summary: "Each target's newest attestation, newest first",
+      access: "issuer",
+      query: pageQuerySchema,
+      reply: issuedMarkPageSchema,
     },
-    responses: ISSUED_RESPONSES,
-  }),
-  (c) => {
-    const { target, surface, score } = c.req.valid("json");
-    const idempotencyKey = c.req.valid("header")["idempotency-key"];
-    return issuedResponse(
-      c.env,
-      domainsOf(c.env).declare({ target: parseTarget(target, surface), score, idempotencyKey }),
-    );
-  },
-);
+    ({ env, query }) => domainsOf(env).marks(query),
+  ),
 
-domainAdminRoutes.openapi(
-  createRoute({
-    method: "post",
-    path: "/api/admin/revocations",
-    request: {
-      body: jsonBody(
-        z.object({ target: targetSchema, surface: surfaceSchema.optional(), reason: publishedLineSchema(280) }),
-      ),
+  route(
+    {
+      method: "post",
+      path: "/api/admin/attestations",
+      summary: "Attest a target with a declared score",
+      access: "issuer",
+      headers: idempotencyHeaderSchema,
+      body: z.object({ target: targetSchema, surface: surfaceSchema, score: z.int().min(0).max(100) }),
+      reply: issuedReplySchema,
+      statuses: { ...ISSUED_STATUSES, 409: "The Idempotency-Key was used for something else" },
     },
-    responses: ISSUED_RESPONSES,
-  }),
-  (c) => issuedResponse(c.env, domainsOf(c.env).revoke(c.req.valid("json"))),
-);
+    async ({ env, headers, body: { target: typed, surface, score } }) => {
+      const target = parseTarget(typed, surface);
+      // The issuer may vouch for an article that cannot be fetched. The statement then has no hash of it.
+      const contentHash = surface === "Article" ? await hashArticle(env, typed).catch(() => undefined) : undefined;
+      return issuedResponse(
+        env,
+        domainsOf(env).declare(target, { score, contentHash, idempotencyKey: headers["idempotency-key"] }),
+      );
+    },
+  ),
 
-async function setSubscription(env: Env, target: Target, subscription: Subscription | null) {
-  await domainsOf(env).setSubscription(target, subscription);
-  await dropReadings(target);
-  return { status: subscriptionStatus(subscription, nowSeconds()), subscription };
-}
+  route(
+    {
+      method: "post",
+      path: "/api/admin/revocations",
+      summary: "Revoke a target's attestation, and block its holder from earning another",
+      access: "issuer",
+      body: revocationSchema,
+      reply: issuedReplySchema,
+      statuses: { ...ISSUED_STATUSES, 404: "Never attested", 409: "Already revoked" },
+    },
+    ({ env, body }) => issuedResponse(env, domainsOf(env).revokeAsIssuer(body)),
+  ),
+
+  route(
+    {
+      method: "post",
+      path: "/api/admin/blocks/lift",
+      summary: "Let a target that the issuer revoked be earned again",
+      access: "issuer",
+      body: namedTargetSchema,
+      reply: z.object({ subject: z.string(), blocked: z.boolean() }),
+      statuses: { 404: "Never attested" },
+    },
+    async ({ env, body }) => ({ subject: (await domainsOf(env).liftBlock(body)).subject, blocked: false }),
+  ),
+];

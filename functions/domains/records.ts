@@ -1,17 +1,22 @@
 import type { Subscription } from "../../shared/domains/attestation.ts";
+import type { IssuedMark, IssuedMarkPage } from "../../shared/domains/reply-schemas.ts";
 import type { Target } from "../../shared/domains/target.ts";
 import type { Hex } from "../../shared/hex.ts";
 import type { Database } from "../edge/database.ts";
+import { type PageQuery, pageOf } from "../edge/paging.ts";
 import { artifactPrefix, type Gate } from "./gate.ts";
 
 // An e-mail address is never stored: its subject is its hash.
 const MIGRATIONS = [
-  `CREATE TABLE targets (hash TEXT PRIMARY KEY, surface TEXT NOT NULL, subject TEXT NOT NULL) WITHOUT ROWID;
+  `CREATE TABLE targets (hash TEXT PRIMARY KEY, surface TEXT NOT NULL, subject TEXT NOT NULL,
+     newest INTEGER NOT NULL, account_id TEXT, blocked INTEGER NOT NULL DEFAULT 0) WITHOUT ROWID;
+   CREATE INDEX targets_by_newest ON targets (newest);
+   CREATE INDEX targets_by_account ON targets (account_id, newest);
    CREATE INDEX articles_by_url ON targets (subject) WHERE surface = 'Article';
    CREATE TABLE subscriptions (target_hash TEXT PRIMARY KEY, domain TEXT NOT NULL, plan TEXT NOT NULL, expires_at INTEGER NOT NULL) WITHOUT ROWID;
    CREATE TABLE attestations (
      position INTEGER PRIMARY KEY, artifact_hash TEXT NOT NULL UNIQUE, target_hash TEXT NOT NULL, score INTEGER NOT NULL,
-     issued_at INTEGER NOT NULL, idempotency_key TEXT UNIQUE, revocation_id TEXT, revoke_reason TEXT);
+     issued_at INTEGER NOT NULL, content_hash TEXT, idempotency_key TEXT UNIQUE, revocation_id TEXT, revoke_reason TEXT);
    CREATE INDEX attestations_by_target ON attestations (target_hash)`,
 ];
 
@@ -20,11 +25,24 @@ export interface IssuedAttestation {
   targetHash: Hex;
   score: number;
   issuedAt: number;
+  contentHash: string | null;
   revokeReason: string | null;
 }
 
+/** Who made a target's newest attestation (null is the issuer), and whether the issuer's revocation bars another. */
+interface Standing {
+  accountId: string | null;
+  blocked: boolean;
+}
+
+const MARKS = `SELECT newest AS position, subject, surface, hash AS targetHash, score, issued_at AS issuedAt,
+  revoke_reason AS revokeReason, blocked FROM targets JOIN attestations ON position = newest`;
+
+type MarkRow = Omit<IssuedMark, "blocked"> & { position: number; blocked: number };
+const toMark = ({ position: _, blocked, ...mark }: MarkRow): IssuedMark => ({ ...mark, blocked: blocked === 1 });
+
 const ATTESTATIONS = `SELECT artifact_hash AS artifactHash, target_hash AS targetHash, score, issued_at AS issuedAt,
-  revoke_reason AS revokeReason FROM attestations`;
+  content_hash AS contentHash, revoke_reason AS revokeReason FROM attestations`;
 
 /** Targets, subscriptions, and what has been issued. */
 export class Records {
@@ -37,6 +55,33 @@ export class Records {
 
   target(hash: Hex): Target | undefined {
     return this.#db.first("SELECT hash, surface, subject FROM targets WHERE hash = ?", hash);
+  }
+
+  standing(hash: Hex): Standing {
+    const row = this.#db.first<{ accountId: string | null; blocked: number }>(
+      "SELECT account_id AS accountId, blocked FROM targets WHERE hash = ?",
+      hash,
+    );
+    return { accountId: row?.accountId ?? null, blocked: row?.blocked === 1 };
+  }
+
+  setBlocked(hash: Hex, blocked: boolean): void {
+    this.#db.run("UPDATE targets SET blocked = ? WHERE hash = ?", Number(blocked), hash);
+  }
+
+  mark(hash: Hex): IssuedMark | null {
+    const row = this.#db.first<MarkRow>(`${MARKS} WHERE hash = ?`, hash);
+    return row ? toMark(row) : null;
+  }
+
+  /** One account's marks, or everyone's. */
+  marks({ accountId, before, limit }: PageQuery & { accountId?: string }): IssuedMarkPage {
+    const rows = this.#db.all<MarkRow>(
+      `${MARKS} WHERE newest < ? ${accountId ? "AND account_id = ?" : ""} ORDER BY newest DESC LIMIT ?`,
+      ...[before, ...(accountId ? [accountId] : []), limit + 1],
+    );
+    const { items, next } = pageOf(rows, limit);
+    return { attestations: items.map(toMark), next };
   }
 
   hasArticlesOn(domain: string): boolean {
@@ -76,13 +121,35 @@ export class Records {
   }
 
   addAttestation(
-    target: Target,
-    issued: { artifactHash: Hex; score: number; issuedAt: number; idempotencyKey?: string },
+    { hash, surface, subject }: Target,
+    issued: {
+      artifactHash: Hex;
+      score: number;
+      issuedAt: number;
+      accountId: string | null;
+      contentHash?: string;
+      idempotencyKey?: string;
+    },
   ): void {
-    this.#db.run("INSERT OR IGNORE INTO targets VALUES (?, ?, ?)", target.hash, target.surface, target.subject);
+    const position = this.#db.value<number>(
+      `INSERT INTO attestations (artifact_hash, target_hash, score, issued_at, content_hash, idempotency_key)
+       VALUES (?, ?, ?, ?, ?, ?) RETURNING position`,
+      ...[
+        issued.artifactHash,
+        hash,
+        issued.score,
+        issued.issuedAt,
+        issued.contentHash ?? null,
+        issued.idempotencyKey ?? null,
+      ],
+    );
     this.#db.run(
-      "INSERT INTO attestations (artifact_hash, target_hash, score, issued_at, idempotency_key) VALUES (?, ?, ?, ?, ?)",
-      ...[issued.artifactHash, target.hash, issued.score, issued.issuedAt, issued.idempotencyKey ?? null],
+      "INSERT OR REPLACE INTO targets VALUES (?, ?, ?, ?, ?, 0)",
+      hash,
+      surface,
+      subject,
+      position,
+      issued.accountId,
     );
   }
 

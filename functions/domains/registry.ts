@@ -1,33 +1,49 @@
 import type { Subscription, Surface } from "../../shared/domains/attestation.ts";
-import { encodeAttest, encodeRevoke } from "../../shared/domains/attestation-contract.ts";
-import { verifyUrlOf } from "../../shared/domains/lookup.ts";
-import { lookupOf, type Target } from "../../shared/domains/target.ts";
+import type { Holding } from "../../shared/domains/holding.ts";
+import type { IssuedMarkPage } from "../../shared/domains/reply-schemas.ts";
+import { parseTarget, type Target } from "../../shared/domains/target.ts";
 import type { Hex } from "../../shared/hex.ts";
+import { nowSeconds } from "../../shared/time.ts";
+import type { PageQuery } from "../edge/paging.ts";
 import { Refusal } from "../edge/refusal.ts";
 import { setting } from "../edge/settings.ts";
 import { evidenceLane, SigningRegistry } from "../log/signing-registry.ts";
+import { Attester, attestationOf, type Issued } from "./attester.ts";
 import { findTarget } from "./find-target.ts";
 import { type Gate, writeGate } from "./gate.ts";
+import { HolderDesk, type HolderRequest } from "./holder-desk.ts";
+import { Holdings } from "./holdings.ts";
+import * as letters from "./letters.ts";
+import * as limits from "./limits.ts";
+import { dropReadings } from "./readings.ts";
 import { Records } from "./records.ts";
-import { attestWriteId, revokeWriteId } from "./write-ids.ts";
+import { type Inspection, inspect, Watch } from "./watch.ts";
 
 // KV takes one write a second for each key, so this allows for a retry.
 const DELIVERY_WAIT_MS = 2500;
+// A Worker has six connections, and a check that waits for one uses up its time.
+const CHECKS_AT_ONCE = 3;
 
-type Task = { type: "gate"; targetHash: Hex };
-
-/** A statement that has been issued, and the chain write that follows from it. */
-export interface Issued {
-  target: Target;
-  statementId: Hex;
-  artifactHash: Hex;
-  writeId: string;
-}
+type Task = { type: "gate"; target: Target };
+type Revocation = { target: string; surface?: Surface; reason: string };
 
 /** The registry of domain, document, article and e-mail marks. */
 export class Domains extends SigningRegistry<Task> {
   protected readonly kind = "domain";
   readonly #records = new Records(this.db);
+  readonly #holdings = new Holdings(this.db);
+  readonly #attester = new Attester({
+    env: this.env,
+    records: this.#records,
+    issue: (content) => this.issue(content),
+    send: (target, write) => {
+      this.writeToChain(target.subject, { ...write, contract: setting(this.env, "ATTESTATIONS_ADDRESS") });
+      this.#publishGate(target);
+    },
+  });
+  readonly #parts = { records: this.#records, holdings: this.#holdings, attester: this.#attester };
+  readonly #watch = new Watch({ ...this.#parts, mail: (mail) => this.mail(mail) });
+  readonly #desk = new HolderDesk({ ...this.#parts, watch: this.#watch, quotas: this.quotas });
 
   gateOf(targetHash: Hex): Gate {
     return this.#records.gate(targetHash);
@@ -44,90 +60,134 @@ export class Domains extends SigningRegistry<Task> {
     );
   }
 
-  async setSubscription(target: Target, subscription: Subscription | null): Promise<void> {
-    this.commit(() => {
+  marks(query: PageQuery & { accountId?: string }): IssuedMarkPage {
+    return this.#records.marks(query);
+  }
+
+  /** Returns the attestation that was waiting for it, if any. */
+  setSubscription(target: Target, subscription: Subscription | null): Promise<Issued | null> {
+    return this.#change(target, () => {
       this.#records.setSubscription(target.hash, subscription);
       this.#publishGate(target);
+      this.#watch.remind(target.subject);
+      return this.#watch.attestIfDue(target.subject);
     });
-    await this.#delivered(target);
   }
 
-  async declare({
-    target,
-    score,
-    idempotencyKey,
-  }: {
-    target: Target;
-    score: number;
-    idempotencyKey?: string;
-  }): Promise<Issued> {
-    await this.checkKeys();
-    const earlier = idempotencyKey ? this.#records.byIdempotencyKey(idempotencyKey) : undefined;
-    if (earlier && (earlier.targetHash !== target.hash || earlier.score !== score)) {
+  declare(target: Target, declared: { score: number; contentHash?: string; idempotencyKey?: string }): Promise<Issued> {
+    const { score, contentHash, idempotencyKey } = declared;
+    return this.#change(target, () => {
+      const earlier = idempotencyKey ? this.#records.byIdempotencyKey(idempotencyKey) : undefined;
+      if (!earlier)
+        return this.#attester.attest(target, {
+          score,
+          accountId: null,
+          idempotencyKey,
+          basis: { basis: "declared", contentHash },
+        });
+      if (earlier.targetHash === target.hash && earlier.score === score)
+        return attestationOf(target, earlier.artifactHash);
       throw new Refusal(409, "this Idempotency-Key was used for a different attestation");
-    }
-    const artifactHash = earlier?.artifactHash ?? this.commit(() => this.#attest(target, { score, idempotencyKey }));
-    await this.#delivered(target);
-    return { target, statementId: artifactHash, artifactHash, writeId: attestWriteId(artifactHash) };
+    });
   }
 
-  async revoke({ reason, ...named }: { target: string; surface?: Surface; reason: string }): Promise<Issued> {
-    await this.checkKeys();
+  revokeAsIssuer({ reason, ...named }: Revocation): Promise<Issued> {
     const target = findTarget(this.#records, named);
-    const issued = this.commit(() => this.#revoke(target, reason));
-    await this.#delivered(target);
-    return issued;
+    return this.#change(target, () => {
+      const issued = this.#attester.revoke(target, reason);
+      this.#records.setBlocked(target.hash, true);
+      const { accountId } = this.#holdings.watched(target.subject) ?? this.#records.standing(target.hash);
+      if (accountId) this.mail({ to: { accountId }, ...letters.revokedByIssuer(target.subject, reason) });
+      return issued;
+    });
+  }
+
+  liftBlock(named: Omit<Revocation, "reason">): Target {
+    const target = findTarget(this.#records, named);
+    this.#records.setBlocked(target.hash, false);
+    return target;
+  }
+
+  holdings(accountId: string): Holding[] {
+    return this.#holdings.domainsOf(accountId).map((domain) => this.#desk.holding(accountId, domain));
+  }
+
+  holding(accountId: string, domain: string): Holding {
+    return this.#desk.holding(accountId, domain);
+  }
+
+  addDomain(accountId: string, domain: string): Holding {
+    this.#desk.add(accountId, domain);
+    return this.holding(accountId, domain);
+  }
+
+  removeDomain(accountId: string, domain: string): void {
+    this.commit(() => this.#desk.remove(accountId, domain));
+  }
+
+  /** Counts a check, and returns the token to look for. */
+  beginCheck(accountId: string, domain: string): string {
+    const token = this.#desk.token(accountId, domain);
+    this.#attester.assertNotBlocked(parseTarget(domain, "Domain"));
+    this.quotas.spend(limits.CONTROL_CHECKS, accountId);
+    return token;
+  }
+
+  prove(inspection: Inspection): Promise<Issued | null> {
+    return this.#change(parseTarget(inspection.domain, "Domain"), () => this.#desk.prove(inspection));
+  }
+
+  /** Asked before an article is fetched. */
+  beginFetch(request: HolderRequest): void {
+    this.#desk.assertMayAttest(request);
+    this.quotas.spend(limits.CONTROL_CHECKS, request.accountId);
+  }
+
+  attestAsHolder(request: HolderRequest): Promise<Issued> {
+    return this.#change(request.target, () => this.#desk.attest(request));
+  }
+
+  revokeAsHolder(accountId: string, { reason, ...named }: Revocation): Promise<Issued> {
+    const target = findTarget(this.#records, named);
+    return this.#change(target, () => this.#desk.revoke({ accountId, target }, reason));
+  }
+
+  beginPublicScan(network: string): void {
+    this.quotas.spend(limits.PUBLIC_SCANS, network);
+  }
+
+  protected override async upkeep(): Promise<number | null> {
+    await Promise.all(this.#holdings.due(nowSeconds(), CHECKS_AT_ONCE).map((domain) => this.#recheck(domain)));
+    const next = this.#holdings.nextCheckAt();
+    return next === null ? null : next * 1000;
   }
 
   // The gate is read when it is sent, so a retry cannot put an old one back.
-  protected deliverOwn({ targetHash }: Task): Promise<void> {
-    return writeGate(this.env, targetHash, this.gateOf(targetHash));
+  protected override async deliverOwn({ target }: Task): Promise<void> {
+    await Promise.all([writeGate(this.env, target.hash, this.gateOf(target.hash)), dropReadings(target)]);
   }
 
-  #attest(target: Target, { score, idempotencyKey }: { score: number; idempotencyKey?: string }): Hex {
-    const { hash: targetHash, surface, subject } = target;
-    const claims = { targetHash, surface, score, basis: "declared" };
-    const { id: artifactHash, envelope } = this.issue({ event: "attested", subject, claims });
-    this.#records.addAttestation(target, {
-      artifactHash,
-      score,
-      issuedAt: envelope.statement.issuedAt,
-      idempotencyKey,
-    });
-
-    const signerKid = envelope.signatures.find(({ alg }) => alg === "ML-DSA-65")?.kid as Hex;
-    const verifyUrl = verifyUrlOf(setting(this.env, "PUBLIC_URL"), lookupOf(target));
-    this.#send(
-      target,
-      attestWriteId(artifactHash),
-      encodeAttest(targetHash, { artifactHash, surface, score, signerKid, verifyUrl }),
-    );
-    return artifactHash;
+  async #recheck(domain: string): Promise<void> {
+    const watched = this.#holdings.watched(domain);
+    if (!watched) return;
+    // Put off first, so that a domain whose check throws does not stay at the head of the line.
+    this.#holdings.watch({ ...watched, nextCheckAt: nowSeconds() + 3600 });
+    const { accountId } = watched;
+    const inspection = await inspect(this.env, { domain, accountId, token: this.#desk.token(accountId, domain) });
+    await this.checkKeys();
+    this.commit(() => this.#watch.recordRecheck(inspection));
   }
 
-  #revoke(target: Target, reason: string): Issued {
-    const { hash: targetHash, surface, subject } = target;
-    const newest = this.#records.newest(targetHash);
-    if (!newest || newest.revokeReason !== null) throw new Refusal(409, "target is already revoked");
-
-    const { artifactHash } = newest;
-    const { id } = this.issue({ event: "revoked", subject, claims: { targetHash, surface, artifactHash, reason } });
-    this.#records.addRevocation(artifactHash, { id, reason });
-    this.#send(target, revokeWriteId(artifactHash), encodeRevoke(targetHash, { artifactHash, reason }));
-    return { target, statementId: id, artifactHash, writeId: revokeWriteId(artifactHash) };
-  }
-
-  #send(target: Target, id: string, data: Hex): void {
-    this.writeToChain(target.subject, { id, contract: setting(this.env, "ATTESTATIONS_ADDRESS"), data });
-    this.#publishGate(target);
+  /** Commits, and gives KV and the log a moment to take the change. */
+  async #change<T>({ hash, subject }: Target, change: () => T): Promise<T> {
+    await this.checkKeys();
+    const result = this.commit(change);
+    await this.outbox.emptied([`gate:${hash}`, evidenceLane(subject)], DELIVERY_WAIT_MS);
+    return result;
   }
 
   /** In a lane of its own, so that a revocation does not wait for the log or the writer. */
-  #publishGate({ hash }: Target): void {
-    this.outbox.add(`gate:${hash}`, { type: "gate", targetHash: hash });
-  }
-
-  #delivered({ hash, subject }: Target): Promise<boolean> {
-    return this.outbox.emptied([`gate:${hash}`, evidenceLane(subject)], DELIVERY_WAIT_MS);
+  #publishGate(target: Target): void {
+    this.outbox.add(`gate:${target.hash}`, { type: "gate", target });
   }
 }

@@ -5,10 +5,12 @@ export interface Env extends Partial<Record<SettingName, string | number | boole
   ASSETS: Fetcher;
   GATES: KVNamespace;
   LOG_BUNDLES: R2Bucket;
+  EMAIL: SendEmail;
   CHAIN_READ_LIMIT: RateLimit;
   RECORD_READ_LIMIT: RateLimit;
   CHAIN_WRITER: DurableObjectNamespace<LazyObject>;
   LOG: DurableObjectNamespace<LazyObject>;
+  ACCOUNTS: DurableObjectNamespace<LazyObject>;
   DOMAINS: DurableObjectNamespace<LazyObject>;
 }
 

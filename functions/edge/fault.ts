@@ -6,7 +6,8 @@ const OUTAGE_RETRY_SECONDS = 10;
 
 /** An expected error as plain data, fit for a reply or for crossing from a Durable Object. */
 export interface Fault {
-  status: 400 | 503 | RefusalStatus;
+  status: 503 | RefusalStatus;
+  code?: string;
   message: string;
   retryAfterSeconds?: number;
 }
@@ -17,17 +18,20 @@ export function faultOf(error: unknown): Fault | null {
   if (error instanceof Unavailable)
     return { status: 503, message: error.message, retryAfterSeconds: OUTAGE_RETRY_SECONDS };
   if (!(error instanceof Refusal)) return null;
-  return { status: error.status, message: error.message, retryAfterSeconds: error.retryAfterSeconds };
+  return { status: error.status, message: error.message, ...error.details };
 }
 
-export function errorOf({ status, message, retryAfterSeconds }: Fault): Error {
-  if (status === 400) return new InvalidInput(message);
-  return status === 503 ? new Unavailable(message) : new Refusal(status, message, retryAfterSeconds);
+export function errorOf({ status, message, ...details }: Fault): Error {
+  if (status === 400 && !details.code) return new InvalidInput(message);
+  return status === 503 ? new Unavailable(message) : new Refusal(status, message, details);
 }
 
-export function faultResponse({ status, message, retryAfterSeconds }: Fault): Response {
+export function faultResponse(
+  { status, message, retryAfterSeconds }: Fault,
+  body: object = { error: message },
+): Response {
   const headers = new Headers({ "Cache-Control": "no-store" });
   if (retryAfterSeconds) headers.set("Retry-After", String(retryAfterSeconds));
   if (status === 401) headers.set("WWW-Authenticate", "Bearer");
-  return Response.json({ error: message }, { status, headers });
+  return Response.json(body, { status, headers });
 }

@@ -1,6 +1,8 @@
 import * as z from "zod";
 import { asHash } from "../../shared/hex.ts";
-import { containsEmail } from "../../shared/text/normalize-email.ts";
+import { messageOf } from "../../shared/message-of.ts";
+import { normalizeDomain } from "../../shared/text/normalize-domain.ts";
+import { containsEmail, normalizeEmail } from "../../shared/text/normalize-email.ts";
 import { isPrintable } from "../../shared/text/printable.ts";
 
 export function lineSchema(maxLength: number) {
@@ -19,6 +21,40 @@ export function publishedLineSchema(maxLength: number) {
     "is published, so it must not hold an e-mail address",
   );
 }
+
+/** Optional free text, which is never published. Null and blank count as left out. */
+export function noteSchema(maxLength: number) {
+  return z
+    .string()
+    .trim()
+    .max(maxLength, `must be at most ${maxLength} characters`)
+    .nullish()
+    .transform((text) => text?.toWellFormed() || undefined);
+}
+
+export const emailSchema = normalizedBy(normalizeEmail).meta({ example: "owner@shop.example" });
+export const domainSchema = normalizedBy(normalizeDomain).meta({ example: "shop.example" });
+
+/** A string in the one form that `normalize` gives it. What it throws is the field's error. */
+export function normalizedBy<T>(normalize: (text: string) => T) {
+  return z.string().transform((text, context) => {
+    try {
+      return normalize(text);
+    } catch (error) {
+      context.addIssue(messageOf(error));
+      return z.NEVER;
+    }
+  });
+}
+
+/** One of `choices`, in any letter case. */
+export function choiceSchema<const Choice extends string>(choices: readonly Choice[]) {
+  const spell = (typed: unknown) =>
+    choices.find((choice) => typeof typed === "string" && choice.toLowerCase() === typed.trim().toLowerCase()) ?? typed;
+  return z.preprocess(spell, z.enum(choices));
+}
+
+export const idempotencyHeaderSchema = z.object({ "idempotency-key": lineSchema(200).optional() });
 
 export const hashSchema = z.string().transform((text, context) => {
   const hash = asHash(text);

@@ -7,6 +7,9 @@ const MAX_IN_FLIGHT = 64;
 const DELIVERY_TIMEOUT_MS = 10_000;
 const MAX_RETRY_MS = 60_000;
 const STUCK_AFTER_ATTEMPTS = 5;
+// After about an hour of failures a task is set aside: it is kept, reported, and tried only now and then.
+const SET_ASIDE_AFTER_ATTEMPTS = 64;
+const SET_ASIDE_RETRY_MS = 15 * 60_000;
 
 // Only the first row of a lane has a due time.
 const MIGRATIONS = [
@@ -92,7 +95,8 @@ export class Outbox<Task> {
       );
     } catch (error) {
       logProblem("delivery_failed", error, { lane, attempts: attempts + 1 });
-      const dueAt = Date.now() + backoffMs(attempts + 1, MAX_RETRY_MS);
+      const delayMs = attempts < SET_ASIDE_AFTER_ATTEMPTS ? backoffMs(attempts + 1, MAX_RETRY_MS) : SET_ASIDE_RETRY_MS;
+      const dueAt = Date.now() + delayMs;
       this.#db.run(
         "UPDATE outbox SET attempts = attempts + 1, due_at = ?, error = ? WHERE id = ?",
         dueAt,

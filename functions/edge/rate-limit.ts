@@ -6,7 +6,7 @@ const PERIOD_SECONDS = 60;
 export async function limitByIp(limiter: RateLimit, request: Request): Promise<void> {
   // A broken limiter must not take verdicts down with it.
   const { success } = await limiter.limit({ key: clientNetwork(request) }).catch(() => ({ success: true }));
-  if (!success) throw new Refusal(429, "too many look-ups from this address", PERIOD_SECONDS);
+  if (!success) throw new Refusal(429, "too many look-ups from this address", { retryAfterSeconds: PERIOD_SECONDS });
 }
 
 /** The caller's IPv4 address, or its IPv6 /64, all of which one subscriber holds. */

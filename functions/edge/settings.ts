@@ -21,6 +21,16 @@ const positive: Rule<number> = {
   parse: (text) => (/^[1-9]\d{0,14}$/.test(text) ? Number(text) : undefined),
 };
 
+const flag: Rule<boolean> = {
+  expected: "true or false",
+  parse: (text) => (/^(true|false)$/i.test(text) ? /^t/i.test(text) : undefined),
+};
+const optional = <T>({ expected, parse }: Rule<T>): Rule<T | null> => ({
+  expected,
+  parse: (text) => (text ? parse(text) : null),
+  fallback: "",
+});
+
 const RULES = {
   BRAND_NAME: {
     expected: "at most 60 printable characters",
@@ -39,6 +49,9 @@ const RULES = {
   REORG_DEPTH_BLOCKS: { ...positive, fallback: "64" },
   STUCK_AFTER_SECONDS: { ...positive, fallback: "60" },
   WITNESS_INTERVAL_SECONDS: { ...positive, fallback: "600" },
+  MAIL_FROM: optional(matching(/^[^\s@<>]+@[^\s@<>]+$/, "an e-mail address")),
+  DOH_URL: { ...httpUrl, fallback: "https://cloudflare-dns.com/dns-query" },
+  ALLOW_LOCAL_FETCH: { ...flag, fallback: "false" },
 
   RPC_URLS: {
     expected: "http(s) URLs separated by commas",
@@ -57,7 +70,7 @@ const RULES = {
 } satisfies Record<string, Rule<unknown>>;
 
 export type SettingName = keyof typeof RULES;
-type SettingValue<Name extends SettingName> = NonNullable<ReturnType<(typeof RULES)[Name]["parse"]>>;
+type SettingValue<Name extends SettingName> = Exclude<ReturnType<(typeof RULES)[Name]["parse"]>, undefined>;
 type Settings = Partial<Record<SettingName, unknown>>;
 
 const parsed = new WeakMap<Settings, Settings>();

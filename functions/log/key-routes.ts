@@ -1,12 +1,10 @@
-import { createRoute } from "@hono/zod-openapi";
 import * as z from "zod";
-import type { Hex } from "../../shared/hex.ts";
 import { ALGORITHMS } from "../../shared/proof/algorithms.ts";
 import { hexSchema } from "../../shared/proof/field-schemas.ts";
-import { publicKeySchema } from "../../shared/proof/trust-root.ts";
-import { apiRouter, jsonBody } from "../edge/api-router.ts";
-import type { Env } from "../edge/env.ts";
+import { publicKeySchema, trustRootSchema } from "../../shared/proof/trust-root.ts";
 import { Refusal } from "../edge/refusal.ts";
+import { route } from "../edge/route.ts";
+import { SIGNING_REGISTRIES } from "../registry-list.ts";
 import { logOf } from "./log-of.ts";
 
 const newKeysSchema = z
@@ -17,37 +15,38 @@ const newKeysSchema = z
   );
 
 /** The two halves of `proofmark keys rotate`. Private keys never pass through them. */
-export function keyRoutes(signersOf: (env: Env) => { hasMovedTo(kids: Hex[]): Promise<boolean> }[]) {
-  const routes = apiRouter();
-
-  routes.openapi(
-    createRoute({
+export const keyRoutes = [
+  route(
+    {
       method: "post",
       path: "/api/admin/keys/announce",
-      request: { body: jsonBody(z.strictObject({ keys: newKeysSchema })) },
-      responses: { 200: { description: "The trust root, with the new keys beside the old" } },
-    }),
-    async (c) => {
-      await logOf(c.env).announceKeys(c.req.valid("json").keys);
-      return c.json(await logOf(c.env).trustRoot());
+      summary: "Have the statement keys sign and log their successors",
+      access: "issuer",
+      body: z.strictObject({ keys: newKeysSchema }),
+      reply: trustRootSchema,
+      statuses: { 409: "These keys have been used before" },
     },
-  );
+    async ({ env, body }) => {
+      await logOf(env).announceKeys(body.keys);
+      return logOf(env).trustRoot();
+    },
+  ),
 
-  routes.openapi(
-    createRoute({
+  route(
+    {
       method: "post",
       path: "/api/admin/keys/retire",
-      request: { body: jsonBody(z.strictObject({ keep: z.array(hexSchema(8)).length(ALGORITHMS.length) })) },
-      responses: { 200: { description: "The trust root, with all other keys retired" } },
-    }),
-    async (c) => {
-      const { keep } = c.req.valid("json");
-      const moved = await Promise.all(signersOf(c.env).map((signer) => signer.hasMovedTo(keep)));
-      if (moved.includes(false)) throw new Refusal(409, "the new keys are not in use everywhere yet");
-      await logOf(c.env).retireAllBut(keep);
-      return c.json(await logOf(c.env).trustRoot());
+      summary: "Retire all statement keys but these",
+      access: "issuer",
+      body: z.strictObject({ keep: z.array(hexSchema(8)).length(ALGORITHMS.length) }),
+      reply: trustRootSchema,
+      statuses: { 409: "The new keys are not in use everywhere yet" },
     },
-  );
-
-  return routes;
-}
+    async ({ env, body: { keep } }) => {
+      const moved = await Promise.all(Object.values(SIGNING_REGISTRIES).map((of) => of(env).hasMovedTo(keep)));
+      if (moved.includes(false)) throw new Refusal(409, "the new keys are not in use everywhere yet");
+      await logOf(env).retireAllBut(keep);
+      return logOf(env).trustRoot();
+    },
+  ),
+];

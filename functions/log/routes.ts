@@ -1,13 +1,15 @@
-import { createRoute } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import * as z from "zod";
+import { logEntryPageSchema } from "../../shared/proof/log-entry.ts";
+import { envelopeSchema, proofSchema } from "../../shared/proof/parse-envelope.ts";
 import { parseTilePath, TILE_WIDTH } from "../../shared/proof/tiles.ts";
-import { apiRouter } from "../edge/api-router.ts";
+import { trustRootSchema } from "../../shared/proof/trust-root.ts";
 import { cacheGet, cachePut } from "../edge/edge-cache.ts";
 import type { AppEnv } from "../edge/env.ts";
 import { hashSchema, queryNumberSchema } from "../edge/input-schemas.ts";
 import { limitByIp } from "../edge/rate-limit.ts";
 import { Refusal } from "../edge/refusal.ts";
+import { route } from "../edge/route.ts";
 import { setting } from "../edge/settings.ts";
 import { logOf } from "./log-of.ts";
 import { proofResponse } from "./proof-response.ts";
@@ -18,72 +20,106 @@ const DEFAULT_PAGE_SIZE = 50;
 
 const statementParams = z.object({ id: hashSchema });
 
-export const logRoutes = apiRouter();
+const publicRead = { method: "get", access: "public" } as const;
+const LIMITED = { 429: "Over 3,000 reads a minute from one address" };
+const NO_STATEMENT = { ...LIMITED, 404: "The log has no such statement" };
 
-logRoutes.get("/.well-known/proofmark.json", async (c) => c.json(await (await publicLog(c)).trustRoot()));
+export const logRoutes = [
+  route(
+    {
+      ...publicRead,
+      path: "/.well-known/proofmark.json",
+      summary: "The trust root",
+      reply: trustRootSchema,
+      statuses: LIMITED,
+    },
+    async ({ c }) => (await publicLog(c)).trustRoot(),
+  ),
 
-logRoutes.get("/log/checkpoint", async (c) =>
-  c.body(await (await publicLog(c)).checkpoint(), 200, { "Content-Type": "text/plain; charset=utf-8" }),
-);
+  route(
+    {
+      ...publicRead,
+      path: "/log/checkpoint",
+      summary: "The signed checkpoint",
+      reply: "text/plain",
+      statuses: LIMITED,
+    },
+    async ({ c }) =>
+      c.body(await (await publicLog(c)).checkpoint(), 200, { "Content-Type": "text/plain; charset=utf-8" }),
+  ),
 
-logRoutes.get("/log/tile/*", async (c) => {
-  const path = c.req.path.slice("/log/".length);
-  const tile = parseTilePath(path);
-  const read = async () => tile && (await publicLog(c)).tile(tile);
-  // A partial tile never changes either, but is soon of no use.
-  const bytes = tile?.width === TILE_WIDTH ? await cachedForGood(c, path, read) : await read();
-  if (!bytes) throw new Refusal(404, "the log has no such tile");
-  return new Response(bytes, { headers: { "Content-Type": "application/octet-stream", "Cache-Control": IMMUTABLE } });
-});
+  route(
+    {
+      ...publicRead,
+      path: "/log/tile/:tile{.+}",
+      summary: "A C2SP tile or entry bundle",
+      params: z.object({ tile: z.string().meta({ example: "0/000.p/1" }) }),
+      reply: "application/octet-stream",
+      statuses: { ...LIMITED, 404: "The log has no such tile" },
+    },
+    async ({ c, params }) => {
+      const path = `tile/${params.tile}`;
+      const tile = parseTilePath(path);
+      const read = async () => tile && (await publicLog(c)).tile(tile);
+      // A partial tile never changes either, but is soon of no use.
+      const bytes = tile?.width === TILE_WIDTH ? await cachedForGood(c, path, read) : await read();
+      if (!bytes) throw new Refusal(404, "the log has no such tile");
+      return new Response(bytes, {
+        headers: { "Content-Type": "application/octet-stream", "Cache-Control": IMMUTABLE },
+      });
+    },
+  ),
 
-logRoutes.openapi(
-  createRoute({
-    method: "get",
-    path: "/api/statements/{id}",
-    request: { params: statementParams },
-    responses: { 200: { description: "The envelope: exactly the bytes of the log entry, whose keccak256 is the id" } },
-  }),
-  async (c) => {
-    const { id } = c.req.valid("param");
-    const bytes = await cachedForGood(c, `statements/${id}`, async () => (await publicLog(c)).statement(id));
-    if (!bytes) throw new Refusal(404, "the log has no such statement");
-    return new Response(bytes, { headers: { "Content-Type": "application/json", "Cache-Control": IMMUTABLE } });
-  },
-);
+  route(
+    {
+      ...publicRead,
+      path: "/api/statements/:id",
+      summary: "An envelope: exactly the bytes of the log entry, whose keccak256 is the id",
+      params: statementParams,
+      reply: envelopeSchema,
+      statuses: NO_STATEMENT,
+    },
+    async ({ c, params: { id } }) => {
+      const bytes = await cachedForGood(c, `statements/${id}`, async () => (await publicLog(c)).statement(id));
+      if (!bytes) throw new Refusal(404, "the log has no such statement");
+      return new Response(bytes, { headers: { "Content-Type": "application/json", "Cache-Control": IMMUTABLE } });
+    },
+  ),
 
-logRoutes.openapi(
-  createRoute({
-    method: "get",
-    path: "/api/statements/{id}/proof",
-    request: { params: statementParams },
-    responses: { 200: { description: "The envelope with its inclusion proof in the newest checkpoint" } },
-  }),
-  async (c) => {
-    const proof = await (await publicLog(c)).proof(c.req.valid("param").id);
-    if (!proof) throw new Refusal(404, "the log has no such statement");
-    return proofResponse(proof);
-  },
-);
+  route(
+    {
+      ...publicRead,
+      path: "/api/statements/:id/proof",
+      summary: "An envelope with its inclusion proof in the newest checkpoint",
+      params: statementParams,
+      reply: proofSchema,
+      statuses: NO_STATEMENT,
+    },
+    async ({ c, params }) => {
+      const proof = await (await publicLog(c)).proof(params.id);
+      if (!proof) throw new Refusal(404, "the log has no such statement");
+      return proofResponse(proof);
+    },
+  ),
 
-logRoutes.openapi(
-  createRoute({
-    method: "get",
-    path: "/api/log/entries",
-    request: {
+  route(
+    {
+      ...publicRead,
+      path: "/api/log/entries",
+      summary: "Entries, newest first",
       query: z.object({
         kind: z.string().trim().toLowerCase().max(40).optional(),
         subject: z.string().trim().max(2048).optional(),
         before: queryNumberSchema(),
         limit: queryNumberSchema({ min: 1, max: 1000 }),
       }),
+      reply: logEntryPageSchema,
+      statuses: LIMITED,
     },
-    responses: { 200: { description: "Entries, newest first" } },
-  }),
-  async (c) => {
-    const { limit = DEFAULT_PAGE_SIZE, ...filters } = c.req.valid("query");
-    return c.json(await (await publicLog(c)).entries({ ...filters, limit }));
-  },
-);
+    async ({ c, query: { limit = DEFAULT_PAGE_SIZE, ...filters } }) =>
+      (await publicLog(c)).entries({ ...filters, limit }),
+  ),
+];
 
 async function publicLog(c: Context<AppEnv>) {
   await limitByIp(c.env.RECORD_READ_LIMIT, c.req.raw);

@@ -17,7 +17,7 @@ const MIGRATIONS = [
 type EvidenceTask = { type: "log"; id: Hex; envelope: Envelope } | { type: "chain"; write: Write };
 
 /** A registry that issues statements of one kind. Each is logged before any chain write that follows from it. */
-export abstract class SigningRegistry<Task extends { type: string }> extends Registry<Task | EvidenceTask> {
+export abstract class SigningRegistry<Task extends { type: string } = never> extends Registry<Task | EvidenceTask> {
   protected abstract readonly kind: string;
   #keysChecked = false;
 
@@ -26,7 +26,7 @@ export abstract class SigningRegistry<Task extends { type: string }> extends Reg
     this.db.migrate("statements", MIGRATIONS);
   }
 
-  protected abstract deliverOwn(task: Task): Promise<unknown>;
+  protected deliverOwn?(task: Task): Promise<unknown>;
 
   newestStatementId(subject: string): Hex | null {
     return this.db.value("SELECT statement_id FROM subjects WHERE subject = ?", subject);
@@ -68,8 +68,8 @@ export abstract class SigningRegistry<Task extends { type: string }> extends Reg
     this.outbox.add(evidenceLane(subject), { type: "chain", write: { ...write, lane } });
   }
 
-  protected async deliver(task: Task | EvidenceTask): Promise<unknown> {
-    if (!isEvidenceTask(task)) return this.deliverOwn(task);
+  protected override async deliver(task: Task | EvidenceTask): Promise<unknown> {
+    if (!isEvidenceTask(task)) return this.deliverOwn?.(task);
     if (task.type === "chain") return writerOf(this.env).enqueue(task.write);
     await logOf(this.env).append([task.envelope]);
     return this.db.run("DELETE FROM unlogged WHERE statement_id = ?", task.id);

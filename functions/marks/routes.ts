@@ -5,6 +5,7 @@ import { freshJson } from "../edge/fresh-response.ts";
 import { limitByIp } from "../edge/rate-limit.ts";
 import { Refusal } from "../edge/refusal.ts";
 import { logOf } from "../log/log-of.ts";
+import { proofResponse } from "../log/proof-response.ts";
 import { badgeResponse } from "./badge-response.ts";
 import type { MarkKind } from "./mark-kind.ts";
 
@@ -37,7 +38,7 @@ export function markRoutes(kinds: ReadonlyMap<string, MarkKind>): Hono<AppEnv> {
     const statementId = await kind.newestStatementId(c.env, c.req.param("subject"));
     if (!statementId) throw new Refusal(404, "nothing has been stated about this subject");
     const proof = await logOf(c.env).proof(statementId);
-    return proof ? Response.json(proof) : c.json({ statementId }, 202, { "Retry-After": "1" });
+    return proof ? proofResponse(proof) : c.json({ statementId }, 202, { "Retry-After": "1" });
   });
 
   return routes;

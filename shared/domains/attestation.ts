@@ -1,58 +1,21 @@
-import type { Hex } from "../hex.ts";
+import type * as z from "zod";
+import type * as schemas from "./reply-schemas.ts";
 
 /** In the order of the contract's enum. */
 export const SURFACES = ["Domain", "Document", "Article", "Email"] as const;
 export type Surface = (typeof SURFACES)[number];
 
 /** One record of the AttestationRegistry contract. */
-export interface Attestation {
-  artifactHash: Hex;
-  surface: Surface;
-  score: number;
-  attestedAt: number;
-  signerKid: Hex;
-  verifyUrl: string;
-  revoked: boolean;
-  revokeReason: string | null;
-}
+export type Attestation = z.infer<typeof schemas.attestationSchema>;
 
 /** Everything in it is public. */
-export interface Subscription {
-  domain: string;
-  plan: string;
-  expiresAt: number;
-}
+export type Subscription = z.infer<typeof schemas.subscriptionSchema>;
 
-export type SubscriptionStatus = "active" | "grace" | "expired" | "unverified";
+export type SubscriptionStatus = z.infer<typeof schemas.subscriptionGateSchema>["status"];
 export type DomainStatus = "verified" | "unverified" | "grace" | "expired";
 
-/** The reply of `GET /api/attestation`. */
-export interface AttestationReply {
-  verified: boolean;
-  attestation: Attestation | null;
-  /** Null for a look-up by hash, which skips this gate. */
-  subscription: { status: SubscriptionStatus; subscription: Subscription | null } | null;
-}
-
-/** The reply of `GET /api/attestation/history`, newest first. */
-export interface HistoryReply {
-  targetHash: Hex;
-  chainId: number;
-  contract: Hex;
-  total: number;
-  attestations: (Attestation & { transactionHash: Hex | null; revocationTransactionHash: Hex | null })[];
-  /** The `before` of the next page. */
-  next: number | null;
-}
+export type AttestationReply = z.infer<typeof schemas.attestationReplySchema>;
+export type HistoryReply = z.infer<typeof schemas.historyReplySchema>;
 
 /** The reply to an attestation or a revocation. */
-export interface IssuedReply {
-  status: "mined" | "queued";
-  subject: string;
-  surface: Surface;
-  targetHash: Hex;
-  statementId: Hex;
-  artifactHash: Hex;
-  transactionHash: Hex | null;
-  verifyUrl: string;
-}
+export type IssuedReply = z.infer<typeof schemas.issuedReplySchema>;

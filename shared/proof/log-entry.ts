@@ -1,18 +1,19 @@
-import type { Hex } from "../hex.ts";
+import * as z from "zod";
+import { countSchema, hexSchema } from "./field-schemas.ts";
+
+const logEntrySchema = z.object({
+  index: countSchema,
+  id: hexSchema(32),
+  kind: z.string(),
+  event: z.string(),
+  subject: z.string(),
+  sequence: countSchema,
+  issuedAt: countSchema,
+});
+
+/** `next` is the `before` of the next page. */
+export const logEntryPageSchema = z.object({ entries: z.array(logEntrySchema), next: countSchema.nullable() });
 
 /** A row of `GET /api/log/entries`. The envelope itself is at `/api/statements/:id`. */
-export interface LogEntry {
-  index: number;
-  id: Hex;
-  kind: string;
-  event: string;
-  subject: string;
-  sequence: number;
-  issuedAt: number;
-}
-
-export interface LogEntryPage {
-  entries: LogEntry[];
-  /** The `before` of the next page. */
-  next: number | null;
-}
+export type LogEntry = z.infer<typeof logEntrySchema>;
+export type LogEntryPage = z.infer<typeof logEntryPageSchema>;

@@ -4,7 +4,7 @@ import { ALGORITHMS } from "./algorithms.ts";
 import { type Envelope, envelopeBytes, type Inclusion, type Proof } from "./envelope.ts";
 import { base64Schema, countSchema, hexSchema } from "./field-schemas.ts";
 
-const envelopeSchema = z.strictObject({
+export const envelopeSchema = z.strictObject({
   statement: z.strictObject({
     v: z.literal(1),
     issuer: z.string(),
@@ -24,12 +24,14 @@ const inclusionSchema = z.object({
   checkpoint: z.string().max(64 * 1024),
 });
 
+export const proofSchema = envelopeSchema.extend({ log: inclusionSchema });
+
 export function parseEnvelope(value: unknown): Envelope {
   return checked(envelopeSchema, value, "an envelope");
 }
 
 export function parseProof(value: unknown): Proof {
-  return checked(envelopeSchema.extend({ log: inclusionSchema }), value, "a proof");
+  return checked(proofSchema, value, "a proof");
 }
 
 /** A proof, or an envelope saved without its place in the log. */

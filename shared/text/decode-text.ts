@@ -1,10 +1,10 @@
 import { InvalidInput } from "../invalid-input.ts";
 
-/** A text file as people save it: UTF-8 or UTF-16, with or without a byte-order mark. */
-export function decodeText(bytes: Uint8Array): string {
+/** A text file as people save it: UTF-8 or UTF-16, with or without a byte-order mark. `lenient` replaces bad bytes. */
+export function decodeText(bytes: Uint8Array, { lenient = false } = {}): string {
   const encoding = detectEncoding(bytes);
   try {
-    const decoder = new TextDecoder(encoding, { fatal: true, ignoreBOM: true });
+    const decoder = new TextDecoder(encoding, { fatal: !lenient, ignoreBOM: true });
     return decoder.decode(bytes).replace(/^\uFEFF+/, "");
   } catch {
     throw new InvalidInput(`the text is not valid ${encoding.toUpperCase()}; save it as UTF-8`);

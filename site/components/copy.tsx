@@ -29,6 +29,16 @@ export function Hash({ value, what }: { value: string; what: string }) {
   );
 }
 
+/** A value that has to be seen whole. */
+export function Copyable({ value, what }: { value: string; what: string }) {
+  return (
+    <span class="hash">
+      <code>{value}</code>
+      <CopyButton text={value} what={what} />
+    </span>
+  );
+}
+
 export function CodeBlock({ code, what }: { code: string; what: string }) {
   return (
     <div class="code-block">

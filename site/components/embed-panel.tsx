@@ -1,4 +1,4 @@
-import { useState } from "preact/hooks";
+import { useId, useState } from "preact/hooks";
 import { BADGE_STYLES, type BadgeStyle, COLORWAYS, type Colorway } from "../../shared/badge/face.ts";
 import { type Embed, renderSnippet, SNIPPET_FORMATS, type SnippetFormat } from "../../shared/marks/snippets.ts";
 import { publicUrl } from "../page.ts";
@@ -48,17 +48,13 @@ function Choice<T extends keyof typeof LABELS>(props: {
   value: T;
   onChange(value: NoInfer<T>): void;
 }) {
+  const group = useId();
   return (
     <fieldset>
       <legend>{props.legend}</legend>
       {props.options.map((option) => (
         <label key={option}>
-          <input
-            type="radio"
-            name={props.legend}
-            checked={option === props.value}
-            onChange={() => props.onChange(option)}
-          />
+          <input type="radio" name={group} checked={option === props.value} onChange={() => props.onChange(option)} />
           {LABELS[option]}
         </label>
       ))}

@@ -48,3 +48,14 @@ export function Pending({ error, what }: { error?: string; what: string }) {
 export function Time({ at }: { at: number }) {
   return <span class="nowrap">{formatTime(at)}</span>;
 }
+
+/** Nothing on a list's last page. */
+export function More({ onClick }: { onClick: (() => void) | null }) {
+  return (
+    onClick && (
+      <button type="button" onClick={onClick}>
+        Show earlier
+      </button>
+    )
+  );
+}

@@ -4,6 +4,8 @@ import { type Lookup, lookupQuery } from "../../shared/domains/lookup.ts";
 import { parseLookup } from "../../shared/domains/target.ts";
 import { messageOf } from "../../shared/message-of.ts";
 import { callApi } from "../call-api.ts";
+import { hashFile } from "../hash-file.ts";
+import { FileDrop } from "./file-drop.tsx";
 
 /** Targets are hashed here, so that neither an e-mail address nor a file reaches the server. */
 export function LookupForm() {
@@ -45,6 +47,10 @@ export function LookupForm() {
           {message.text}
         </p>
       </form>
+      <FileDrop
+        label="Or drop a document here. It is hashed in your browser, and never uploaded."
+        onFile={async (file) => location.assign(`/verify/?${lookupQuery(parseLookup(await hashFile(file)))}`)}
+      />
     </search>
   );
 }

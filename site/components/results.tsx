@@ -46,7 +46,7 @@ export function Result(props: { signal: Signal; title: string; label: string; ch
       <Icon signal={props.signal} />
       <div>
         <strong>{props.title}</strong> <span class={`label ${props.signal}`}>{props.label}</span>
-        <p>{props.children}</p>
+        {props.children && <p>{props.children}</p>}
       </div>
     </li>
   );

@@ -1,9 +1,13 @@
-import type { Attestation } from "../../shared/domains/attestation.ts";
+import type { Attestation, Surface } from "../../shared/domains/attestation.ts";
+import type { Basis } from "../../shared/domains/claims.ts";
+import { CHECK_IDS, CHECKS, type CheckId, RULE_SET } from "../../shared/domains/scan/checks.ts";
+import type { Results } from "../../shared/domains/scan/score.ts";
 import { Hash } from "../components/copy.tsx";
 import { Facts, Section, Time } from "../components/layout.tsx";
 import { brand } from "../page.ts";
 import type { Async } from "../use-async.ts";
 import type { Evidence } from "../verifier.ts";
+import { ScanChecks } from "./scan-checks.tsx";
 
 const SURFACE_NAMES = { Domain: "A domain", Document: "A document", Article: "An article", Email: "An e-mail address" };
 
@@ -12,18 +16,26 @@ export function Findings({ attestation, evidence }: { attestation: Attestation; 
   const { report, proof } = evidence.value ?? {};
   const isSigned = report?.statementId === attestation.artifactHash && report.steps[0]?.result === "passed";
   const statement = isSigned ? proof?.statement : undefined;
+  const basis = statement?.claims as Basis | undefined;
+  const contentHash = basis && "contentHash" in basis && basis.contentHash;
+  const isNamed = attestation.surface === "Article" || attestation.surface === "Document";
   const isChecking = !evidence.value && !evidence.error;
 
   return (
     <Section title="What was checked">
       <Facts
         rows={[
-          ["Subject", SURFACE_NAMES[attestation.surface]],
+          ["Subject", `${SURFACE_NAMES[attestation.surface]}${statement && isNamed ? `: ${statement.subject}` : ""}`],
+          ["Attested by", basis?.basis === "control" ? basis.attestedBy : null],
+          [
+            "Content",
+            contentHash && <Hash key="content" value={contentHash} what="the hash of the content as fetched" />,
+          ],
           ["Score", `${attestation.score} out of 100`],
           [
             "Basis",
-            statement
-              ? basisOf(statement.claims)
+            basis
+              ? basisOf(basis, attestation.surface)
               : isChecking
                 ? "Reading the statement…"
                 : "The signed statement could not be confirmed.",
@@ -33,12 +45,26 @@ export function Findings({ attestation, evidence }: { attestation: Attestation; 
           ["Signing key", <Hash key="kid" value={attestation.signerKid} what="the key id" />],
         ]}
       />
+      {basis?.basis === "scan" && <ScanChecks checks={checksOf(basis.scan)} />}
     </Section>
   );
 }
 
-function basisOf({ basis }: Record<string, unknown>): string {
-  return basis === "declared"
-    ? `${brand} declared this score. It does not come from an automated scan.`
-    : `Stated as “${String(basis)}”.`;
+function basisOf(claims: Basis, surface: Surface): string {
+  if (claims.basis === "declared") return `${brand} declared this score. It does not come from an automated scan.`;
+  if (claims.basis === "scan") {
+    return `Its holder proved control with ${claims.control === "dns" ? "a DNS record" : "a file on the site"}, and its public configuration was scanned (rule set ${claims.scan.ruleSet}). The score is the share that passed among the checks that ran.`;
+  }
+  if (surface === "Email") return "An account confirmed this address by mail. Nothing was graded.";
+  return `It is attested by ${claims.attestedBy}, whose control the account had proved. That is no claim of authorship, and nothing was graded.`;
+}
+
+/** Another rule set may have other checks and weights. */
+function checksOf({ ruleSet, results }: { ruleSet: number; results: Results }) {
+  const ids = [...new Set([...CHECK_IDS, ...(Object.keys(results) as CheckId[])])].filter((id) => id in results);
+  return ids.map((id) => ({
+    title: CHECKS[id]?.title ?? id,
+    weight: ruleSet === RULE_SET ? CHECKS[id]?.weight : undefined,
+    result: results[id],
+  }));
 }

@@ -1,7 +1,7 @@
 import type { HistoryReply } from "../../shared/domains/attestation.ts";
 import { type Lookup, lookupQuery } from "../../shared/domains/lookup.ts";
 import { Hash } from "../components/copy.tsx";
-import { Facts, Pending, Section, Time } from "../components/layout.tsx";
+import { Facts, More, Pending, Section, Time } from "../components/layout.tsx";
 import { usePages } from "../use-pages.ts";
 
 export function History({ lookup }: { lookup: Lookup }) {
@@ -26,11 +26,7 @@ export function History({ lookup }: { lookup: Lookup }) {
           ))}
       </ol>
       {(!first || error) && <Pending error={error} what="the history" />}
-      {more && (
-        <button type="button" onClick={more}>
-          Show earlier
-        </button>
-      )}
+      <More onClick={more} />
     </Section>
   );
 }

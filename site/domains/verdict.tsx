@@ -41,9 +41,11 @@ function wording({ lookup, reply, evidence }: Props): { signal: Signal; title: s
         `The server says it is, but your browser’s own check failed at “${STEP_TITLES[fault.name]}”.`,
         fault.detail,
       );
-    const basis = `${brand} attested it${attestation ? ` on ${formatTime(attestation.attestedAt)}` : ""}`;
+    const { attestedBy } =
+      (evidence.value?.report.verdict === "verified" && evidence.value.proof?.statement.claims) || {};
+    const basis = `${attestedBy ? `It was attested by ${attestedBy}` : `${brand} attested it`}${attestation ? ` on ${formatTime(attestation.attestedAt)}` : ""}`;
     const lines = [
-      `${basis}${gate ? ", and its subscription is active" : ", and has not revoked it"}.`,
+      `${basis}${gate ? ", and its subscription is active" : ", and that has not been revoked"}.`,
       confirmation(evidence),
     ];
     return { signal: "yes", title: `${name} is verified`, lines };

@@ -3,7 +3,7 @@ import { asHash, shortHash } from "../../shared/hex.ts";
 import type { LogEntryPage } from "../../shared/proof/log-entry.ts";
 import { formatTime } from "../../shared/time.ts";
 import { callApi } from "../call-api.ts";
-import { Pending, Section } from "../components/layout.tsx";
+import { More, Pending, Section } from "../components/layout.tsx";
 import { usePages } from "../use-pages.ts";
 
 const entriesPath = (subject: string) => `/api/log/entries?limit=25&subject=${encodeURIComponent(subject)}`;
@@ -52,11 +52,7 @@ export function EntryList({ subject }: { subject: string }) {
       {pages.length > 0 && entries.length === 0 && (
         <p role="status">The log has no entries{subject && ` about ${subject}`}.</p>
       )}
-      {more && (
-        <button type="button" onClick={more}>
-          Show earlier
-        </button>
-      )}
+      <More onClick={more} />
     </Section>
   );
 }

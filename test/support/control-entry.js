@@ -6,6 +6,16 @@ const realNow = Date.now;
 let clockOffsetMs = 0;
 Date.now = () => realNow() + clockOffsetMs;
 
+// Nothing leaves loopback. Other hosts are served by the test's stand-in for the web, or cannot be reached.
+const realFetch = globalThis.fetch;
+let webUrl = null;
+globalThis.fetch = (input, init) => {
+  const url = new URL(input.url ?? input);
+  if (url.hostname === "127.0.0.1" || url.hostname === "localhost") return realFetch(input, init);
+  if (!webUrl) return Promise.reject(new Error("tests stay on loopback"));
+  return realFetch(`${webUrl}/${encodeURIComponent(url.href)}`, init);
+};
+
 /** "BINDING.method" → "fail" or "hang" */
 let faults = {};
 const calls = {};
@@ -56,6 +66,7 @@ const controlled = (Base) =>
 
 export const ChainWriter = controlled(built.ChainWriter);
 export const LogSequencer = controlled(built.LogSequencer);
+export const AccountRegistry = controlled(built.AccountRegistry);
 export const DomainRegistry = controlled(built.DomainRegistry);
 
 const objectsOf = (env) =>
@@ -69,6 +80,9 @@ const controls = {
   now: () => Date.now(),
   setFaults(_env, next) {
     faults = next;
+  },
+  setWeb(_env, url) {
+    webUrl = url;
   },
   bindingCalls: () => calls,
   callObject: (env, binding, method, args) => env[binding].getByName("main").call(method, args),

@@ -1,39 +1,36 @@
-import { createRoute } from "@hono/zod-openapi";
 import * as z from "zod";
 import type { HistoryReply } from "../../shared/domains/attestation.ts";
 import { readCount, readHistoryPage } from "../../shared/domains/attestation-contract.ts";
 import { targetHashOf } from "../../shared/domains/hash-target.ts";
+import { historyReplySchema } from "../../shared/domains/reply-schemas.ts";
 import { lookupFromQuery } from "../../shared/domains/target.ts";
 import type { Hex } from "../../shared/hex.ts";
 import { queryOf } from "../../shared/text/query-of.ts";
 import { contractOf, writerOf } from "../chain/connection.ts";
-import { apiRouter } from "../edge/api-router.ts";
 import type { Env } from "../edge/env.ts";
 import { queryNumberSchema } from "../edge/input-schemas.ts";
 import { limitByIp } from "../edge/rate-limit.ts";
+import { route } from "../edge/route.ts";
 import { setting } from "../edge/settings.ts";
 import { domainsOf } from "./domains-of.ts";
 import { attestWriteId, revokeWriteId } from "./write-ids.ts";
 
 const PAGE_SIZE = 20;
 
-export const historyRoutes = apiRouter();
-
-historyRoutes.openapi(
-  createRoute({
+export const historyRoute = route(
+  {
     method: "get",
     path: "/api/attestation/history",
-    request: {
-      query: z.object({ domain: z.string().optional(), hash: z.string().optional(), before: queryNumberSchema() }),
-    },
-    responses: {
-      200: { description: "The target's attestations on the chain, newest first, with their transactions" },
-    },
-  }),
-  async (c) => {
-    const targetHash = targetHashOf(lookupFromQuery(queryOf(c.req.raw)));
-    await limitByIp(c.env.CHAIN_READ_LIMIT, c.req.raw);
-    return c.json(await readHistory(c.env, targetHash, c.req.valid("query").before));
+    summary: "A target's attestations on the chain, newest first, with their transactions",
+    access: "public",
+    query: z.object({ domain: z.string().optional(), hash: z.string().optional(), before: queryNumberSchema() }),
+    reply: historyReplySchema,
+    statuses: { 429: "Over 120 chain reads a minute from one address" },
+  },
+  async ({ env, request, query }) => {
+    const targetHash = targetHashOf(lookupFromQuery(queryOf(request)));
+    await limitByIp(env.CHAIN_READ_LIMIT, request);
+    return readHistory(env, targetHash, query.before);
   },
 );
 

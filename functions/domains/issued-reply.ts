@@ -4,13 +4,20 @@ import { lookupOf } from "../../shared/domains/target.ts";
 import { writerOf } from "../chain/connection.ts";
 import type { Env } from "../edge/env.ts";
 import { setting } from "../edge/settings.ts";
+import type { Issued } from "./attester.ts";
 import { dropReadings } from "./readings.ts";
-import type { Issued } from "./registry.ts";
 
 const MINING_WAIT_MS = 10_000;
 
-/** 201 once the write is mined, or 202 if it is still queued after ten seconds. It is safely stored either way. */
+export const ISSUED_STATUSES = { 201: "Mined", 202: "Stored, and still queued for the chain after ten seconds" };
+
 export async function issuedResponse(env: Env, issuing: Promise<Issued>): Promise<Response> {
+  const reply = await issuedReply(env, issuing);
+  return Response.json(reply, { status: reply.status === "mined" ? 201 : 202 });
+}
+
+/** Waits up to ten seconds for the chain. The write is safely stored either way. */
+export async function issuedReply(env: Env, issuing: Issued | Promise<Issued>): Promise<IssuedReply> {
   const deadline = Date.now() + MINING_WAIT_MS;
   const { target, statementId, artifactHash, writeId } = await issuing;
   // Once now, for a revocation; and again when the chain has changed.
@@ -21,7 +28,7 @@ export async function issuedResponse(env: Env, issuing: Promise<Issued>): Promis
   const mined = write?.state === "mined";
   if (mined) await dropReadings(target);
 
-  const reply: IssuedReply = {
+  return {
     status: mined ? "mined" : "queued",
     subject: target.subject,
     surface: target.surface,
@@ -31,5 +38,4 @@ export async function issuedResponse(env: Env, issuing: Promise<Issued>): Promis
     transactionHash: write?.transactionHash ?? null,
     verifyUrl: verifyUrlOf(setting(env, "PUBLIC_URL"), lookupOf(target)),
   };
-  return Response.json(reply, { status: mined ? 201 : 202 });
 }

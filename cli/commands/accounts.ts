@@ -1,0 +1,68 @@
+import type { Command } from "commander";
+import { ACCOUNT_ACTIONS, ACCOUNT_STATUSES, type Account, type AccountPage } from "../../shared/accounts/account.ts";
+import { choiceOption, type ServerOptions, serverCommand } from "../options.ts";
+import { ask, askAll } from "../server.ts";
+import { report, table } from "../terminal.ts";
+
+const DESCRIPTIONS = {
+  approve: "approve an application, and mail its API key",
+  reject: "reject an application",
+  suspend: "refuse an account's key",
+  restore: "end a suspension",
+};
+
+export function addAccounts(program: Command): void {
+  const accounts = program
+    .command("accounts")
+    .alias("account")
+    .description("manage applications and accounts (issuer)");
+  serverCommand(accounts, "list")
+    .description("list applications and accounts, newest first")
+    .addOption(choiceOption("--status <name>", "only these", ACCOUNT_STATUSES))
+    .action(list);
+  serverCommand(accounts, "create")
+    .description("make an approved account, and print its API key")
+    .requiredOption("--name <text>", "the holder's name")
+    .requiredOption("--email <address>", "an address that you vouch for")
+    .action(create);
+  for (const action of ACCOUNT_ACTIONS) {
+    serverCommand(accounts, `${action} <account-id>`)
+      .description(DESCRIPTIONS[action])
+      .option("--reason <text>", "told to the holder")
+      .action(async (id: string, options: ServerOptions & { reason?: string }) => {
+        const path = `/api/admin/accounts/${encodeURIComponent(id)}/${action}`;
+        report(
+          options,
+          await ask<Account>(options, { method: "POST", path, body: { reason: options.reason } }),
+          describe,
+        );
+      });
+  }
+}
+
+async function list(options: ServerOptions & { status?: string }): Promise<void> {
+  const pages = await askAll<AccountPage>(options, "/api/admin/accounts", { status: options.status });
+  const accounts = pages.flatMap((page) => page.accounts);
+  report(options, { accounts }, () => (accounts.length ? accounts.flatMap(describe) : ["There are none."]));
+}
+
+async function create({ name, email, ...options }: ServerOptions & { name: string; email: string }): Promise<void> {
+  const reply = await ask<{ accountId: string; apiKey: string }>(options, {
+    method: "POST",
+    path: "/api/admin/accounts",
+    body: { name, email },
+  });
+  report(options, reply, () => [
+    "The account is approved. Its key is shown this once; use it as --token or PROOFMARK_TOKEN.",
+    ...table([
+      ["Account", reply.accountId],
+      ["API key", reply.apiKey],
+    ]),
+  ]);
+}
+
+function describe({ accountId, status, name, email, emailVerified, company, reason }: Account): string[] {
+  const address = email ? `<${email}>${emailVerified ? "" : " (not confirmed)"}` : "(self-registered)";
+  const about = [company, reason].filter(Boolean).join(": ");
+  return [`${accountId}  ${status.padEnd(9)}  ${name} ${address}`, ...(about ? [`  ${about}`] : [])];
+}

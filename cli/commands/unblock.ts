@@ -1,0 +1,19 @@
+import type { Command } from "commander";
+import type { Surface } from "../../shared/domains/attestation.ts";
+import { type ServerOptions, serverCommand } from "../options.ts";
+import { ask } from "../server.ts";
+import { report } from "../terminal.ts";
+import { resolveTarget, surfaceOption } from "../typed-target.ts";
+
+export function addUnblock(program: Command): void {
+  serverCommand(program, "unblock <target>")
+    .description("let a holder earn a mark again after you revoked it (issuer)")
+    .addOption(surfaceOption())
+    .action(unblock);
+}
+
+async function unblock(typed: string, { surface, ...options }: ServerOptions & { surface?: Surface }): Promise<void> {
+  const body = { target: await resolveTarget(typed, surface), surface };
+  const reply = await ask<{ subject: string }>(options, { method: "POST", path: "/api/admin/blocks/lift", body });
+  report(options, reply, ({ subject }) => [`${subject} can be attested again.`]);
+}

@@ -1,0 +1,55 @@
+import { sha256 } from "@noble/hashes/sha2.js";
+import { utf8ToBytes } from "@noble/hashes/utils.js";
+import type { Account } from "../../shared/accounts/account.ts";
+import { isApiKey } from "../../shared/accounts/api-key.ts";
+import type { Env } from "../edge/env.ts";
+import { Refusal } from "../edge/refusal.ts";
+import { secretHash } from "../edge/secrets.ts";
+import { setting } from "../edge/settings.ts";
+import { accountsOf } from "./accounts-of.ts";
+
+interface Callers {
+  public: null;
+  issuer: "issuer";
+  /** Any API key, also one that an agent made for itself. */
+  account: Account;
+  /** An account that the issuer approved. */
+  operator: Account;
+  "operator or issuer": Account | "issuer";
+}
+
+export type Access = keyof Callers;
+export type CallerOf<Who extends Access> = Callers[Who];
+
+export async function authorize<Who extends Access>(access: Who, request: Request, env: Env): Promise<CallerOf<Who>> {
+  return (await identify(access, bearerToken(request), env)) as CallerOf<Who>;
+}
+
+export function bearerToken(request: Request): string {
+  return /^Bearer +(\S+)$/i.exec(request.headers.get("Authorization") ?? "")?.[1] ?? "";
+}
+
+async function identify(access: Access, token: string, env: Env): Promise<CallerOf<Access>> {
+  if (access === "public") return null;
+  if (access === "issuer") {
+    if (!setting(env, "ADMIN_TOKEN")) throw new Refusal(401, "the admin routes are closed: ADMIN_TOKEN is not set");
+    if (!isAdminToken(token, env)) throw new Refusal(401, "the admin token is missing or wrong");
+    return "issuer";
+  }
+  if (access === "operator or issuer" && isAdminToken(token, env)) return "issuer";
+
+  const account = isApiKey(token) ? await accountsOf(env).byKeyHash(secretHash(token)) : null;
+  if (!account) throw new Refusal(401, "the API key is missing or wrong");
+  if (account.status !== "approved") throw new Refusal(403, `this account is ${account.status}`);
+  if (access !== "account" && account.type !== "operator") {
+    throw new Refusal(403, "this needs an approved account; apply for one at /apply/");
+  }
+  return account;
+}
+
+function isAdminToken(token: string, env: Env): boolean {
+  const expected = setting(env, "ADMIN_TOKEN");
+  // Hashing first gives both sides one length.
+  const digest = (text: string) => sha256(utf8ToBytes(text));
+  return expected !== "" && crypto.subtle.timingSafeEqual(digest(token), digest(expected));
+}

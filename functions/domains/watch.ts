@@ -1,0 +1,149 @@
+import { RULE_SET } from "../../shared/domains/scan/checks.ts";
+import { carryOver, isComplete, resultsOf, type Scan, scoreOf } from "../../shared/domains/scan/score.ts";
+import { subscriptionStatus } from "../../shared/domains/status.ts";
+import { parseTarget } from "../../shared/domains/target.ts";
+import { DAY_SECONDS, nowSeconds } from "../../shared/time.ts";
+import type { Mail } from "../accounts/mail.ts";
+import type { Env } from "../edge/env.ts";
+import type { Attester, Issued } from "./attester.ts";
+import { type Control, checkControl } from "./control.ts";
+import type { Holdings, Watched } from "./holdings.ts";
+import * as letters from "./letters.ts";
+import type { Records } from "./records.ts";
+import { scanDomain } from "./scan.ts";
+
+export const MISSING_LIMIT_SECONDS = 3 * DAY_SECONDS;
+const FIRST_RETRY_SECONDS = 15 * 60;
+const REMINDER_DAYS = [3, 14];
+
+/** What one look at a domain found. It is scanned only where control is proved. */
+export interface Inspection {
+  domain: string;
+  accountId: string;
+  token: string;
+  startedAt: number;
+  control: Control;
+  scan: Scan | null;
+}
+
+export async function inspect(
+  env: Env,
+  challenge: Pick<Inspection, "domain" | "accountId" | "token">,
+): Promise<Inspection> {
+  const startedAt = Date.now();
+  const control = await checkControl(env, challenge);
+  return { ...challenge, startedAt, control, scan: control.method && (await scanDomain(env, challenge.domain)) };
+}
+
+interface Context {
+  holdings: Holdings;
+  records: Records;
+  attester: Attester;
+  mail(mail: Mail): void;
+}
+
+/** Keeps each held domain's mark true to what was last seen. Runs inside the registry's transaction. */
+export class Watch {
+  readonly #context: Context;
+
+  constructor(context: Context) {
+    this.#context = context;
+  }
+
+  /** Control was seen: the account is the holder from now on. */
+  recordProof({ domain, accountId, startedAt, control, scan }: Inspection): void {
+    const { holdings, mail } = this.#context;
+    const before = holdings.watched(domain);
+    if (!control.method || !scan) return;
+    if (before && before.accountId !== accountId) {
+      // A record that the last holder left behind must not win the domain back.
+      holdings.newToken(before.accountId, domain);
+      mail({ to: { accountId: before.accountId }, ...letters.takenOver(domain) });
+    }
+    const own = before?.accountId === accountId ? before : null;
+    if (own && own.checkStartedAt > startedAt) return;
+    holdings.watch({
+      domain,
+      accountId,
+      method: control.method,
+      checkStartedAt: startedAt,
+      missingSince: null,
+      scan: carryOver(own?.scan ?? null, scan),
+      attested: own?.attested ?? null,
+      reminded: own?.reminded ?? null,
+      ...nextCheck(own?.retries ?? 0, isComplete(scan)),
+    });
+  }
+
+  /** The daily check. Its result is dropped if the domain changed hands or was checked again meanwhile. */
+  recordRecheck(inspection: Inspection): void {
+    const { domain, accountId, startedAt, control } = inspection;
+    const watched = this.#context.holdings.watched(domain);
+    if (watched?.accountId !== accountId || watched.checkStartedAt > startedAt) return;
+
+    const checked = { ...watched, checkStartedAt: startedAt };
+    if (control.method) this.recordProof(inspection);
+    else if (control[watched.method].result === "absent" && control.dns.result === "absent") {
+      this.#recordAbsence(checked, control[watched.method].detail);
+    } else this.#context.holdings.watch({ ...checked, ...nextCheck(watched.retries, false) });
+    this.attestIfDue(domain);
+    this.remind(domain);
+  }
+
+  /** Attests when a result has changed or no attestation stands, and nothing bars it. */
+  attestIfDue(domain: string): Issued | null {
+    const { holdings, records, attester } = this.#context;
+    const target = parseTarget(domain, "Domain");
+    const watched = holdings.watched(domain);
+    if (!watched || watched.missingSince !== null || records.standing(target.hash).blocked) return null;
+    if (subscriptionStatus(records.subscription(target.hash), nowSeconds()) !== "active") return null;
+
+    const scan = { ruleSet: RULE_SET, results: resultsOf(watched.scan) };
+    const score = scoreOf(scan.results);
+    const attested = JSON.stringify(scan);
+    if (score === null || (attested === watched.attested && attester.standing(target))) return null;
+    holdings.watch({ ...watched, attested });
+    return attester.attest(target, {
+      score,
+      accountId: watched.accountId,
+      basis: { basis: "scan", control: watched.method, scan },
+    });
+  }
+
+  remind(domain: string): void {
+    const { holdings, records, mail } = this.#context;
+    const watched = holdings.watched(domain);
+    const expiresAt = records.subscription(parseTarget(domain, "Domain").hash)?.expiresAt ?? 0;
+    const left = expiresAt - nowSeconds();
+    const stage = REMINDER_DAYS.find((days) => left > 0 && left <= days * DAY_SECONDS);
+    if (!watched || !stage || watched.reminded === `${expiresAt}:${stage}`) return;
+    holdings.watch({ ...watched, reminded: `${expiresAt}:${stage}` });
+    mail({ to: { accountId: watched.accountId }, ...letters.lapsing(domain, expiresAt) });
+  }
+
+  #recordAbsence(watched: Watched, found: string): void {
+    const { holdings, attester, mail } = this.#context;
+    const { domain, accountId } = watched;
+    const now = nowSeconds();
+    const missingSince = watched.missingSince ?? now;
+    const revokesAt = missingSince + MISSING_LIMIT_SECONDS;
+    if (watched.missingSince === null)
+      mail({ to: { accountId }, ...letters.proofMissing(domain, { found, revokesAt }) });
+    if (now < revokesAt) {
+      holdings.watch({ ...watched, missingSince, retries: 0, nextCheckAt: Math.min(now + DAY_SECONDS, revokesAt) });
+      return;
+    }
+
+    holdings.unwatch(domain);
+    const target = parseTarget(domain, "Domain");
+    if (!attester.standing(target)) return;
+    attester.revoke(target, "The proof of control of the domain is gone.");
+    mail({ to: { accountId }, ...letters.controlLost(domain) });
+  }
+}
+
+/** Daily; sooner, with a growing pause, while something could not be found out. */
+function nextCheck(retries: number, isSettled: boolean): Pick<Watched, "retries" | "nextCheckAt"> {
+  const pause = isSettled ? DAY_SECONDS : Math.min(DAY_SECONDS, FIRST_RETRY_SECONDS * 2 ** retries);
+  return { retries: isSettled ? 0 : retries + 1, nextCheckAt: nowSeconds() + pause };
+}

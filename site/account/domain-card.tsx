@@ -1,0 +1,87 @@
+import type { Holding, Verification } from "../../shared/domains/holding.ts";
+import { embedOf } from "../../shared/domains/lookup.ts";
+import { callApi } from "../call-api.ts";
+import { Copyable } from "../components/copy.tsx";
+import { EmbedPanel } from "../components/embed-panel.tsx";
+import { ActionButton } from "../components/forms.tsx";
+import { Facts, Notice, Time } from "../components/layout.tsx";
+import type { Signal } from "../components/results.tsx";
+import { ScanChecks } from "../domains/scan-checks.tsx";
+import { brand, publicUrl } from "../page.ts";
+import { RevokeForm } from "./revoke-form.tsx";
+
+export function DomainCard({ holding, token, reload }: { holding: Holding; token: string; reload(): void }) {
+  const { domain, control, scan, mark, revokesAt } = holding;
+  const path = `/api/domains/${domain}`;
+  const stands = mark?.revokeReason === null;
+  const [signal, label] = standingOf(holding);
+  const check = async () =>
+    (await callApi<Verification>(`${path}/verify`, { method: "POST", token }).finally(reload)).message;
+
+  return (
+    <article class="card" aria-label={domain}>
+      <h3>
+        {mark ? <a href={`/verify/?domain=${domain}`}>{domain}</a> : domain}{" "}
+        <span class={`label ${signal}`}>{label}</span>
+      </h3>
+      {revokesAt && (
+        <Notice warning>
+          The proof of control is gone. Put it back before <Time at={revokesAt} />, or the mark is revoked.
+        </Notice>
+      )}
+      {mark?.blocked && (
+        <Notice warning>
+          {brand} revoked this mark: “{mark.revokeReason}” Only {brand} can lift that.
+        </Notice>
+      )}
+      <Challenge holding={holding} />
+      <ActionButton primary={control !== "proven"} label="Check now" action={check} />
+      {scan && (
+        <details open>
+          <summary>Scan: {scan.score === null ? "no check could run" : `${scan.score} out of 100`}</summary>
+          <ScanChecks checks={scan.checks} />
+        </details>
+      )}
+      {stands && (
+        <details open>
+          <summary>Badge</summary>
+          <EmbedPanel
+            embedFor={(look) => embedOf({ domain }, { ...look, baseUrl: publicUrl, brand })}
+            version={`${mark.issuedAt}-${signal}`}
+          />
+        </details>
+      )}
+      {stands ? (
+        <RevokeForm path="/api/revocations" body={{ target: domain }} token={token} onDone={reload} />
+      ) : (
+        <ActionButton label="Remove" action={() => callApi(path, { method: "DELETE", token }).then(reload)} />
+      )}
+    </article>
+  );
+}
+
+function Challenge({ holding: { dns, http, control } }: { holding: Holding }) {
+  return (
+    <details open={control !== "proven"}>
+      <summary>Proof of control</summary>
+      <p class="muted">
+        Publish the value as a TXT record or as a file, and leave it in place: it is checked every day.
+      </p>
+      <Facts
+        rows={[
+          ["Value", <Copyable key="value" value={dns.value} what="the value" />],
+          ["TXT record at", <Copyable key="name" value={dns.name} what="the record’s name" />],
+          ["Or file at", <Copyable key="url" value={http.url} what="the file’s address" />],
+        ]}
+      />
+    </details>
+  );
+}
+
+function standingOf({ control, mark, subscription }: Holding): [Signal, string] {
+  if (mark?.revokeReason) return ["no", "revoked"];
+  if (control === "unproven") return ["neutral", "control not proved"];
+  if (control === "missing") return ["no", "proof missing"];
+  if (subscription.status !== "active") return ["neutral", "needs a subscription"];
+  return mark ? ["yes", "verified"] : ["neutral", "scan pending"];
+}

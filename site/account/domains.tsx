@@ -1,0 +1,28 @@
+import { useState } from "preact/hooks";
+import type { Holding } from "../../shared/domains/holding.ts";
+import { callApi } from "../call-api.ts";
+import { Field, Form } from "../components/forms.tsx";
+import { Pending, Section } from "../components/layout.tsx";
+import { useAsync } from "../use-async.ts";
+import { DomainCard } from "./domain-card.tsx";
+
+export function Domains({ token }: { token: string }) {
+  const [version, setVersion] = useState(0);
+  const reload = () => setVersion((count) => count + 1);
+  const { value, error } = useAsync(() => callApi<{ domains: Holding[] }>("/api/domains", { token }), [version]);
+  const add = async (domain: string) => {
+    await callApi("/api/domains", { token, body: { domain } });
+    reload();
+  };
+  return (
+    <Section title="Domains">
+      {!value && <Pending error={error} what="your domains" />}
+      {value?.domains.map((holding) => (
+        <DomainCard key={holding.domain} holding={holding} token={token} reload={reload} />
+      ))}
+      <Form inline submit="Add domain" onSubmit={(field) => add(field("domain"))}>
+        <Field label="Domain" name="domain" placeholder="shop.example" />
+      </Form>
+    </Section>
+  );
+}

@@ -1,0 +1,61 @@
+import type { Profile } from "../../shared/accounts/account.ts";
+import { callApi } from "../call-api.ts";
+import { ActionButton } from "../components/forms.tsx";
+import { Facts, Pending, Section } from "../components/layout.tsx";
+import { ShownKey } from "../components/shown-key.tsx";
+import { mount } from "../page.ts";
+import { useSavedToken } from "../saved-token.ts";
+import { useAsync } from "../use-async.ts";
+import { Attestations } from "./attestations.tsx";
+import { Domains } from "./domains.tsx";
+import { SignIn } from "./sign-in.tsx";
+
+mount(<AccountPage />);
+
+function AccountPage() {
+  const [token, setToken] = useSavedToken("apiKey");
+  return token ? <SignedIn token={token} setToken={setToken} /> : <SignIn onKey={setToken} />;
+}
+
+function SignedIn({ token, setToken }: { token: string; setToken(token: string | null): void }) {
+  const { value, error } = useAsync(() => callApi<{ operator: Profile }>("/me", { token }), [token]);
+  const profile = value?.operator;
+  const rotate = async () => {
+    const { api_key: apiKey } = await callApi<{ api_key: string }>("/me/rotate-key", { method: "POST", token });
+    setToken(apiKey);
+    return <ShownKey apiKey={apiKey} />;
+  };
+  return (
+    <>
+      <div class="intro row spread">
+        <h1>{profile?.name ?? "Your account"}</h1>
+        <button type="button" onClick={() => setToken(null)}>
+          Sign out
+        </button>
+      </div>
+      {!profile && <Pending error={error} what="your account" />}
+      {profile?.verified && (
+        <>
+          <Domains token={token} />
+          <Attestations token={token} />
+        </>
+      )}
+      {profile && (
+        <Section title="Account and key">
+          <Facts
+            rows={[
+              ["Address", profile.email && `${profile.email}${profile.email_verified ? "" : " (not confirmed)"}`],
+              ["Company", profile.company],
+              ["API key", <code key="key">sk_signet_{profile.api_key_prefix}…</code>],
+            ]}
+          />
+          <ActionButton
+            label="Rotate the key"
+            confirm="The present key stops working at once. Make a new one?"
+            action={rotate}
+          />
+        </Section>
+      )}
+    </>
+  );
+}
