@@ -3,7 +3,7 @@ import { useState } from "preact/hooks";
 import { messageOf } from "../shared/message-of.ts";
 
 /** Resolves to what to tell the user, if anything. */
-export type Action = () => Promise<ComponentChildren> | Promise<void>;
+export type Action = () => Promise<unknown>;
 
 export interface ActionState {
   busy?: boolean;
@@ -18,7 +18,7 @@ export function useAction(): [ActionState, (action: Action) => Promise<void>] {
     if (state.busy) return;
     setState({ busy: true });
     try {
-      setState({ told: (await action()) ?? null });
+      setState({ told: (await action()) as ComponentChildren });
     } catch (error) {
       setState({ error: asSentence(messageOf(error)) });
     }
