@@ -1,3 +1,5 @@
+import { InvalidInput } from "../shared/invalid-input.ts";
+
 /** Yes, no and could-not-find-out are three answers here too. A usage error is the third. */
 export const EXIT = { yes: 0, no: 1, unknown: 2 } as const;
 
@@ -8,5 +10,14 @@ export class Rejected extends Error {
   constructor(message: string, status?: number) {
     super(message);
     this.status = status;
+  }
+}
+
+/** For evidence: a file that does not parse is a no, where for other input it is a usage error. */
+export function rejectingInvalid<T>(read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw error instanceof InvalidInput ? new Rejected(error.message) : error;
   }
 }

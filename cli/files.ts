@@ -13,8 +13,9 @@ import { dirname } from "node:path";
 import { InvalidInput } from "../shared/invalid-input.ts";
 import { messageOf } from "../shared/message-of.ts";
 import { parseJson } from "../shared/text/parse-json.ts";
+import { Unavailable } from "../shared/unavailable.ts";
 
-const MAX_JSON_BYTES = 2 * 1024 * 1024;
+const MAX_FILE_BYTES = 2 * 1024 * 1024;
 
 /** All or nothing, even under a kill. */
 export function writeAtomically(path: string, content: string | Uint8Array, { secret = false } = {}): void {
@@ -36,10 +37,17 @@ export function writeJson(path: string, value: unknown, options?: { secret: bool
 
 /** A JSON file as people save it, checked by `parse`. Errors name the file. */
 export function readJson<T>(path: string, parse: (value: unknown) => T): T {
-  if (statSync(path).size > MAX_JSON_BYTES) throw new InvalidInput(`${path}: the file is over 2 MiB`);
+  return readFile(path, (bytes) => parse(parseJson(bytes)));
+}
+
+/** InvalidInput is about the content. A file that cannot be read at all is Unavailable. */
+export function readFile<T>(path: string, parse: (bytes: Uint8Array) => T, maxBytes = MAX_FILE_BYTES): T {
+  if (!existsSync(path)) throw new Unavailable(`there is no file ${path}`);
+  if (statSync(path).isDirectory()) throw new Unavailable(`${path} is a folder, not a file`);
+  if (statSync(path).size > maxBytes) throw new InvalidInput(`${path}: the file is over ${maxBytes / 2 ** 20} MiB`);
   const bytes = readFileSync(path);
   try {
-    return parse(parseJson(bytes));
+    return parse(bytes);
   } catch (error) {
     throw new InvalidInput(`${path}: ${messageOf(error)}`);
   }

@@ -5,14 +5,22 @@ import { addAttest } from "./commands/attest.ts";
 import { addDev } from "./commands/dev.ts";
 import { addDomain } from "./commands/domain.ts";
 import { addEmbed } from "./commands/embed.ts";
+import { addInit } from "./commands/init.ts";
 import { addKeysRotate } from "./commands/keys-rotate.ts";
 import { addLogAudit } from "./commands/log-audit.ts";
+import { addNotarize } from "./commands/notarize.ts";
+import { addPolicyCheck } from "./commands/policy-check.ts";
+import { addPortalBuild } from "./commands/portal-build.ts";
 import { addRevoke } from "./commands/revoke.ts";
+import { addRevokeCard } from "./commands/revoke-card.ts";
 import { addStatus } from "./commands/status.ts";
 import { addSubscribe } from "./commands/subscribe.ts";
 import { addTrustPull } from "./commands/trust-pull.ts";
+import { addTrustServe } from "./commands/trust-serve.ts";
 import { addUnblock } from "./commands/unblock.ts";
 import { addVerify } from "./commands/verify.ts";
+import { addVerifyCard } from "./commands/verify-card.ts";
+import { addVerifyPortal } from "./commands/verify-portal.ts";
 import { EXIT, Rejected } from "./exit.ts";
 import { packageVersion } from "./package-files.ts";
 import { warn } from "./terminal.ts";
@@ -34,6 +42,14 @@ const commands = [
   addTrustPull,
   addLogAudit,
   addDomain,
+  addInit,
+  addNotarize,
+  addRevokeCard,
+  addVerifyCard,
+  addPolicyCheck,
+  addPortalBuild,
+  addTrustServe,
+  addVerifyPortal,
   addSubscribe,
   addAttest,
   addRevoke,

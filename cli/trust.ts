@@ -28,12 +28,17 @@ export function trustRootFile(path: string): string {
   return isFile(path) ? path : join(path, "proofmark.json");
 }
 
-export function pinnedRoot({ trustRoot }: TrustOptions): TrustRoot | null {
+export function pinnedRootIfAny({ trustRoot }: TrustOptions): TrustRoot | null {
   const file = trustRootFile(trustRoot ?? DEFAULT_TRUST_DIR);
-  if (isFile(file)) return readJson(file, parseTrustRoot);
-  if (trustRoot)
+  return isFile(file) ? readJson(file, parseTrustRoot) : null;
+}
+
+/** A root that was named has to be there. */
+export function pinnedRoot({ trustRoot }: TrustOptions): TrustRoot | null {
+  const root = pinnedRootIfAny({ trustRoot });
+  if (!root && trustRoot)
     throw new Unavailable(`there is no trust root in ${trustRoot}; run \`proofmark trust pull --out ${trustRoot}\``);
-  return null;
+  return root;
 }
 
 /** The pinned root and its issuer. With none pinned, the server's own root is used for this run, and the user is told. */

@@ -6,11 +6,15 @@ import type { Lookup } from "../shared/domains/lookup.ts";
 import { parseLookup } from "../shared/domains/target.ts";
 import { asHash } from "../shared/hex.ts";
 import { InvalidInput } from "../shared/invalid-input.ts";
+import { AGENT_KINDS } from "../shared/marks/addresses.ts";
 import { isFile } from "./files.ts";
 import { choiceOption } from "./options.ts";
 
 export const surfaceOption = () =>
   choiceOption("--surface <name>", "what the target is (default: by its form; a URL is its domain)", SURFACES);
+
+export const kindOption = () =>
+  choiceOption("--kind <name>", "the kind of mark (default: domain)", ["domain", ...AGENT_KINDS]);
 
 /** With `--surface Document`, a file stands for its hash. It is read as a stream, and never sent. */
 export async function resolveTarget(typed: string, surface?: Surface): Promise<string> {

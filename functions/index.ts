@@ -1,4 +1,6 @@
 import { Hono } from "hono";
+import { cardKind } from "./cards/card-kind.ts";
+import { cardPublicRoutes } from "./cards/public-routes.ts";
 import { domainKind } from "./domains/domain-kind.ts";
 import { domainPublicRoutes } from "./domains/public-routes.ts";
 import type { AppEnv } from "./edge/env.ts";
@@ -9,7 +11,8 @@ import { markRoutes } from "./marks/routes.ts";
 // Cached public reads are mounted here. Everything else loads when it is first asked for.
 const app = new Hono<AppEnv>();
 app.route("/", domainPublicRoutes);
-app.route("/", markRoutes(new Map([["domain", domainKind]])));
+app.route("/", cardPublicRoutes);
+app.route("/", markRoutes(new Map(Object.entries({ domain: domainKind, card: cardKind }))));
 app.notFound(async (c) => (await import("./api.ts")).api.fetch(c.req.raw, c.env, c.executionCtx));
 
 export default { fetch: frame(app) };
@@ -28,4 +31,8 @@ export class DomainRegistry extends LazyObject {
 
 export class AccountRegistry extends LazyObject {
   protected load = async () => (await import("./accounts/registry.ts")).Accounts;
+}
+
+export class CardRegistry extends LazyObject {
+  protected load = async () => (await import("./cards/registry.ts")).Cards;
 }

@@ -1,7 +1,8 @@
 import { accountsOf } from "./accounts/accounts-of.ts";
+import { cardsOf } from "./cards/cards-of.ts";
 import { domainsOf } from "./domains/domains-of.ts";
 
 /** The registries that issue statements. */
-export const SIGNING_REGISTRIES = { domains: domainsOf };
+export const SIGNING_REGISTRIES = { domains: domainsOf, cards: cardsOf };
 
 export const REGISTRIES = { accounts: accountsOf, ...SIGNING_REGISTRIES };

@@ -1,5 +1,6 @@
 import { accountAdminRoutes } from "./accounts/admin-routes.ts";
 import { accountRoutes } from "./accounts/routes.ts";
+import { cardRoutes } from "./cards/routes.ts";
 import { healthRoute } from "./chain/health-route.ts";
 import { domainAdminRoutes } from "./domains/admin-routes.ts";
 import { historyRoute } from "./domains/history-route.ts";
@@ -21,4 +22,5 @@ export const ROUTES: Route[] = [
   ...holdingRoutes,
   ...holderRoutes,
   ...domainAdminRoutes,
+  ...cardRoutes,
 ];

@@ -8,6 +8,7 @@ const PAGES = [
   { name: "home", path: "", title: "Trust marks you can check" },
   { name: "verify", path: "verify", title: "Check a mark" },
   { name: "explorer", path: "explorer", title: "Public log" },
+  { name: "trust", path: "trust/verify", title: "Check a Trust Card" },
   { name: "apply", path: "apply", title: "Apply for an account" },
   { name: "account", path: "account", title: "Your account" },
   { name: "confirm", path: "account/confirm", title: "Confirm" },

@@ -12,12 +12,14 @@ export interface ApiCall {
   method?: string;
   token?: string;
   body?: object;
+  /** Error statuses whose body is an answer. */
+  accept?: number[];
 }
 
 /** Always past the browser's cache: a page must not show an older verdict than a reload would. */
 export async function callApi<Reply>(
   path: string,
-  { token, body, method = body ? "POST" : "GET" }: ApiCall = {},
+  { token, body, accept, method = body ? "POST" : "GET" }: ApiCall = {},
 ): Promise<Reply> {
   const response = await fetch(path, {
     method,
@@ -28,7 +30,7 @@ export async function callApi<Reply>(
   }).catch(() => null);
   if (!response) throw new ApiError(0, "the server did not answer");
   const reply = (await response.json().catch(() => null)) as { error?: string } | null;
-  if (!response.ok || !reply)
+  if (!(response.ok || accept?.includes(response.status)) || !reply)
     throw new ApiError(response.status, reply?.error ?? `the server answered HTTP ${response.status}`);
   return reply as Reply;
 }

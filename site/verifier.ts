@@ -1,3 +1,5 @@
+import type { CardClaims } from "../shared/cards/card.ts";
+import { parseCardFile, verifyCardFile } from "../shared/cards/card-file.ts";
 import { createRpc } from "../shared/chain/rpc.ts";
 import { readAdvancedAt } from "../shared/chain/witness-contract.ts";
 import type { AttestationReply } from "../shared/domains/attestation.ts";
@@ -5,12 +7,15 @@ import { type Lookup, lookupSubject } from "../shared/domains/lookup.ts";
 import { verifyLookup } from "../shared/domains/verify-lookup.ts";
 import type { Hex } from "../shared/hex.ts";
 import { InvalidInput } from "../shared/invalid-input.ts";
+import type { AgentKind } from "../shared/marks/addresses.ts";
+import { checkStatus } from "../shared/marks/status-checks.ts";
+import { verifyMark } from "../shared/marks/verify-mark.ts";
 import { openCheckpoint } from "../shared/proof/checkpoint.ts";
-import { envelopeId, type Proof } from "../shared/proof/envelope.ts";
+import { envelopeId, type Proof, type Statement } from "../shared/proof/envelope.ts";
 import { IssuerClient } from "../shared/proof/issuer-client.ts";
 import { buildReport, failed, passed, type Report } from "../shared/proof/report.ts";
 import { fingerprintOf } from "../shared/proof/trust-root.ts";
-import { type Sources, verifyOnline, witnessedHead } from "../shared/proof/verify-proof.ts";
+import { type Sources, verifyOnline, withInclusion, witnessedHead } from "../shared/proof/verify-proof.ts";
 
 const RPC_TIMEOUT_MS = 10_000;
 
@@ -20,21 +25,53 @@ export interface Evidence {
   source: { fingerprint: string; rpcHost: string } | null;
 }
 
-export async function checkLookup(lookup: Lookup, shown: AttestationReply): Promise<Evidence> {
+export function checkLookup(lookup: Lookup, shown: AttestationReply): Promise<Evidence> {
+  return withSources(lookupSubject(lookup), (sources) => verifyLookup(lookup, sources, shown));
+}
+
+/** A card as it was handed over or served. Throws InvalidInput for a file that is none. */
+export async function checkCardFile(source: Uint8Array | string): Promise<Evidence & { claims: CardClaims }> {
+  const file = parseCardFile(source);
+  const evidence = await withSources(file.claims.agentId, async (sources) => {
+    const card = await withInclusion(file.card, sources);
+    return {
+      report: await verifyCardFile({ ...file, card }, sources),
+      proof: card.log ? { ...card, log: card.log } : null,
+    };
+  });
+  return { ...evidence, claims: file.claims };
+}
+
+/** The newest statement about an agent or a skill. `differs` names what the page shows that the statement contradicts. */
+export function checkMark(
+  mark: { kind: AgentKind; subject: string },
+  differs: (statement: Statement) => string | null,
+): Promise<Evidence> {
+  return withSources(mark.subject, (sources) =>
+    verifyMark(mark, sources, async (envelope) => {
+      const outcome = await checkStatus(envelope, sources);
+      const field = outcome.result === "passed" && differs(envelope.statement);
+      return field
+        ? failed(`The ${field} shown here is not the signed one. If it has just changed, reload in a minute.`)
+        : outcome;
+    }),
+  );
+}
+
+async function withSources(
+  subject: string,
+  verify: (sources: Sources) => Promise<Omit<Evidence, "source">>,
+): Promise<Evidence> {
   let sources: Sources;
   try {
     sources = await browserSources();
   } catch (error) {
     if (!(error instanceof InvalidInput)) throw error;
     const key = failed(`The server's trust root is refused: ${error.message}.`);
-    return {
-      report: buildReport({ subject: lookupSubject(lookup), statementId: null }, { key }),
-      proof: null,
-      source: null,
-    };
+    return { report: buildReport({ subject, statementId: null }, { key }), proof: null, source: null };
   }
   const source = { fingerprint: fingerprintOf(sources.root), rpcHost: new URL(sources.root.chain.rpcUrl).host };
-  return { ...(await verifyLookup(lookup, sources, shown)), source };
+  return { ...(await verify(sources)), source };
 }
 
 /** An entry's place in the log. Whether it still stands is the verify page's question. */

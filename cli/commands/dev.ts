@@ -1,24 +1,10 @@
 import type { Command } from "commander";
 import { embedOf } from "../../shared/domains/lookup.ts";
-import { InvalidInput } from "../../shared/invalid-input.ts";
 import { renderSnippet } from "../../shared/marks/snippets.ts";
 import type { Instance } from "../local/instance.ts";
+import { fromEnvironment, PASSED_ON } from "../local/local-settings.ts";
 import { stateDir } from "../local/state-dir.ts";
 import { print, table, warn } from "../terminal.ts";
-
-/** Worker settings that the environment may override. */
-const PASSED_ON = [
-  "ADMIN_TOKEN",
-  "BRAND_NAME",
-  "RPC_URLS",
-  "PUBLIC_RPC_URL",
-  "DOH_URL",
-  "ALLOW_LOCAL_FETCH",
-  "MAIL_FROM",
-  "REORG_DEPTH_BLOCKS",
-  "STUCK_AFTER_SECONDS",
-  "WITNESS_INTERVAL_SECONDS",
-];
 
 export function addDev(program: Command): void {
   program
@@ -37,14 +23,12 @@ async function dev({ demo }: { demo: boolean }): Promise<void> {
   const stopRequested = new Promise<null>((resolve) => {
     for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => resolve(null));
   });
-  const settings = Object.fromEntries(
-    PASSED_ON.flatMap((name) => (process.env[name] ? [[name, process.env[name]]] : [])),
-  );
+  const { port, chainPort, settings } = fromEnvironment();
   const { startInstance } = await import("../local/instance.ts");
   const instance = await startInstance({
     dir: stateDir(),
-    port: portFrom("PORT", 8787),
-    chainPort: portFrom("CHAIN_PORT", 8545),
+    port,
+    chainPort,
     settings,
     demo,
     log: (message) => warn(...message.split("\n")),
@@ -54,12 +38,6 @@ async function dev({ demo }: { demo: boolean }): Promise<void> {
   const chainFailure = await Promise.race([stopRequested, instance.chain.ended]);
   await instance.stop();
   if (chainFailure !== null) throw new Error(`the local chain stopped. ${chainFailure}`);
-}
-
-function portFrom(variable: string, fallback: number): number {
-  const text = process.env[variable]?.trim() || String(fallback);
-  if (!/^\d+$/.test(text) || Number(text) > 65_535) throw new InvalidInput(`${variable} must be a port number`);
-  return Number(text);
 }
 
 function welcome({ url, chain }: Instance, { demo, brand }: { demo: boolean; brand: string }): void {
@@ -77,6 +55,7 @@ function welcome({ url, chain }: Instance, { demo, brand }: { demo: boolean; bra
       ["Chain", chain.url],
       ["State", stateDir()],
       ["Demo marks", demo ? "verified.example, grace.example, expired.example, revoked.example" : null],
+      ["Demo card", demo ? `${url}/verify/?card=demo-agent` : null],
     ]),
     "",
     "Paste this into any page:",

@@ -4,7 +4,7 @@ import { messageOf } from "../../shared/message-of.ts";
 import { type Contracts, deployContracts } from "../deploy-contracts.ts";
 import { callServer } from "../server.ts";
 import { LOCAL_CHAIN_ID, type LocalChain, startChain } from "./chain.ts";
-import { seedDemo } from "./demo.ts";
+import { seedDemo } from "./demo/seed.ts";
 import { claimStateDir, runningInstance } from "./instance-file.ts";
 import { createLocalState, type LocalState, localStateFile, readLocalState, updateLocalState } from "./local-state.ts";
 import { freePort } from "./ports.ts";
@@ -56,7 +56,7 @@ async function assemble(options: InstanceOptions, undo: (() => unknown)[]) {
   const port = await freePort(options.port, "PORT");
   const url = `http://localhost:${port}`;
   createStateDir(dir);
-  createLocalState(dir, url);
+  createLocalState(dir, options.settings.PUBLIC_URL ?? url);
   const state = readLocalState(dir);
   const adminToken = options.settings.ADMIN_TOKEN ?? state.adminToken;
   undo.push(await claimStateDir(dir, { url, adminToken }));
@@ -78,7 +78,7 @@ async function assemble(options: InstanceOptions, undo: (() => unknown)[]) {
   if (options.demo && !state.demoSeeded) {
     // On a private port, so that /health answers only once the demo is there.
     const seeding = await start(0, { RPC_URLS: chain.url });
-    await seedDemo({ url: seeding.url, token: adminToken }).finally(seeding.stop);
+    await seedDemo({ url: seeding.url, token: adminToken, stateDir: dir }).finally(seeding.stop);
     await chain.save();
     updateLocalState(dir, { demoSeeded: true });
   }

@@ -16,6 +16,8 @@ const stateSchema = z.looseObject({
   logKey: z.string(),
   statementKeys: z.string(),
   demoSeeded: z.boolean(),
+  /** The API keys of the accounts that the CLI made here, by their names. */
+  accountKeys: z.record(z.string(), z.string()).optional(),
 });
 
 /** What a local instance generates on its first run. */

@@ -5,28 +5,35 @@ export interface Freshness {
   takenAt: number;
   /** When the answer changes by the clock alone, in Unix seconds. */
   changesAt?: number;
+  maxAgeSeconds?: number;
 }
 
 /** A reply derived from a reading. `Age` counts the time already spent in our caches, so that caches do not stack. */
 export function freshResponse(
   request: Request,
-  { body, headers, freshness }: { body: string; headers: Record<string, string>; freshness: Freshness },
+  {
+    body,
+    headers,
+    freshness,
+    status = 200,
+  }: { body: string; status?: number; headers: Record<string, string>; freshness: Freshness },
 ): Response {
   const etag = `"${checksum(body)}"`;
   const allHeaders = {
     ...headers,
-    "Cache-Control": `public, max-age=${MAX_AGE_SECONDS}`,
+    "Cache-Control": `public, max-age=${freshness.maxAgeSeconds ?? MAX_AGE_SECONDS}`,
     Age: String(ageSeconds(freshness)),
     ETag: etag,
   };
   // Compression on the way turns the tag into W/"…", which still matches.
   const condition = request.headers.get("If-None-Match");
-  const unchanged = condition !== null && (condition.includes(etag) || condition.trim() === "*");
-  return new Response(unchanged ? null : body, { status: unchanged ? 304 : 200, headers: allHeaders });
+  const unchanged = status === 200 && condition !== null && (condition.includes(etag) || condition.trim() === "*");
+  return new Response(unchanged ? null : body, { status: unchanged ? 304 : status, headers: allHeaders });
 }
 
-export function freshJson(request: Request, value: object, freshness: Freshness): Response {
+export function freshJson(request: Request, value: object, freshness: Freshness, status = 200): Response {
   return freshResponse(request, {
+    status,
     body: JSON.stringify(value),
     headers: { "Content-Type": "application/json" },
     freshness,

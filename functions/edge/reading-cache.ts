@@ -7,6 +7,8 @@ import { SharedReadings } from "./shared-readings.ts";
 import { withDeadline } from "./waiting.ts";
 
 export const MAX_AGE_SECONDS = 300;
+/** For the routes on which programs base a go or no-go. */
+export const GO_NO_GO_MAX_AGE_SECONDS = 60;
 const REFRESH_AFTER_MS = 60_000;
 const UNSETTLED_REFRESH_AFTER_MS = 2000;
 const REFRESH_RETRY_MS = 5000;
@@ -27,11 +29,13 @@ export interface ReadingSource<T> {
   /** `afterWrite`: the subject has just changed, and KV may not show it here yet. */
   take(hints: { afterWrite: boolean }): Promise<Omit<Reading<T>, "takenAt">>;
   waitUntil(work: Promise<unknown>): void;
+  maxAgeSeconds?: number;
 }
 
 interface Remembered {
   reading: Reading<unknown>;
-  refreshAt: number;
+  /** No refresh starts before this. */
+  retryAt: number;
 }
 
 // One budget for all kinds.
@@ -55,12 +59,12 @@ export class ReadingCache<T> {
     const key = `${this.#name}/${subject}`;
     const now = Date.now();
     const remembered = memory.get(key);
-    if (!remembered || !isUsable(remembered.reading, now)) {
+    if (!remembered || !isUsable(remembered.reading, source)) {
       const reading = await withDeadline(this.#join(key, source), { ms: READ_TIMEOUT_MS, what: "the look-up" });
       this.#refreshIfDue(key, source);
       return reading;
     }
-    if (now >= remembered.refreshAt) this.#refreshIfDue(key, source);
+    if (now >= refreshTime(remembered.reading, source)) this.#refreshIfDue(key, source);
     return remembered.reading as Reading<T>;
   }
 
@@ -74,22 +78,24 @@ export class ReadingCache<T> {
 
   #refreshIfDue(key: string, source: ReadingSource<T>): void {
     const remembered = memory.get(key);
-    if (!remembered || Date.now() < remembered.refreshAt) return;
-    remembered.refreshAt = Date.now() + REFRESH_RETRY_MS;
-    this.#lead(key, source, (shared) => Date.now() < refreshTime(shared));
+    if (!remembered || Date.now() < Math.max(remembered.retryAt, refreshTime(remembered.reading, source))) return;
+    remembered.retryAt = Date.now() + REFRESH_RETRY_MS;
+    this.#lead(key, source, (shared) => Date.now() < refreshTime(shared, source));
   }
 
   async #join(key: string, source: ReadingSource<T>): Promise<Reading<T>> {
     const flight = this.#flights.get(key);
     if (flight && Date.now() - flight.startedAt < READ_TIMEOUT_MS) {
       try {
-        return await flight.result;
+        const reading = await flight.result;
+        // The leader may have been content with an older one.
+        if (isUsable(reading, source)) return reading;
       } catch (error) {
         // An outage is everyone's. A rate limit, or a request that ended early, is the leader's own.
         if (error instanceof Unavailable) throw error;
       }
     }
-    return this.#lead(key, source, (shared) => isUsable(shared, Date.now()));
+    return this.#lead(key, source, (shared) => isUsable(shared, source));
   }
 
   #lead(key: string, source: ReadingSource<T>, accept: (shared: Reading<T>) => boolean): Promise<Reading<T>> {
@@ -108,7 +114,7 @@ export class ReadingCache<T> {
         // A read that a write overtook may answer those who asked before the write, and nobody else.
         if (!isCurrent()) return reading;
         this.#flights.delete(key);
-        memory.set(key, { reading, refreshAt: refreshTime(reading) });
+        memory.set(key, { reading, retryAt: 0 });
         if (isNew) source.waitUntil(this.#shared.put(key, reading));
         return reading;
       },
@@ -125,10 +131,15 @@ export class ReadingCache<T> {
   }
 }
 
-function isUsable({ takenAt }: Reading<unknown>, now: number): boolean {
-  return now - takenAt < MAX_AGE_SECONDS * 1000;
+type Strictness = Pick<ReadingSource<unknown>, "maxAgeSeconds">;
+
+function isUsable({ takenAt }: Reading<unknown>, { maxAgeSeconds = MAX_AGE_SECONDS }: Strictness): boolean {
+  return Date.now() - takenAt < maxAgeSeconds * 1000;
 }
 
-function refreshTime({ takenAt, unsettled }: Reading<unknown>): number {
-  return takenAt + (unsettled ? UNSETTLED_REFRESH_AFTER_MS : REFRESH_AFTER_MS);
+function refreshTime(
+  { takenAt, unsettled }: Reading<unknown>,
+  { maxAgeSeconds = MAX_AGE_SECONDS }: Strictness,
+): number {
+  return takenAt + (unsettled ? UNSETTLED_REFRESH_AFTER_MS : Math.min(REFRESH_AFTER_MS, maxAgeSeconds * 500));
 }

@@ -1,5 +1,5 @@
 import type { Context } from "hono";
-import * as z from "zod";
+import type * as z from "zod";
 import { InvalidInput } from "../../shared/invalid-input.ts";
 import { readCapped } from "../../shared/read-capped.ts";
 import { parseJson } from "../../shared/text/parse-json.ts";
@@ -10,10 +10,6 @@ import type { AppEnv, Env } from "./env.ts";
 import { Refusal } from "./refusal.ts";
 
 export const MAX_BODY_BYTES = 64 * 1024;
-
-z.config({
-  customError: (issue) => (issue.code === "invalid_type" && issue.input === undefined ? "is required" : undefined),
-});
 
 /** One description validates a route, types its handler and documents it. */
 export interface Operation<

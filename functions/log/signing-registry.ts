@@ -14,6 +14,8 @@ const MIGRATIONS = [
    CREATE TABLE unlogged (statement_id TEXT PRIMARY KEY, kid TEXT NOT NULL) WITHOUT ROWID`,
 ];
 
+const LOGGING_WAIT_MS = 2500;
+
 type EvidenceTask = { type: "log"; id: Hex; envelope: Envelope } | { type: "chain"; write: Write };
 
 /** A registry that issues statements of one kind. Each is logged before any chain write that follows from it. */
@@ -66,6 +68,14 @@ export abstract class SigningRegistry<Task extends { type: string } = never> ext
   protected writeToChain(subject: string, write: Omit<Write, "lane">): void {
     const lane = `${this.kind}:${subject}`;
     this.outbox.add(evidenceLane(subject), { type: "chain", write: { ...write, lane } });
+  }
+
+  /** Commits, and gives the log a moment to take the subject's statements. They are safely stored either way. */
+  protected async commitAndLog<T>(subject: string, change: () => T): Promise<T> {
+    await this.checkKeys();
+    const result = this.commit(change);
+    await this.outbox.emptied([evidenceLane(subject)], LOGGING_WAIT_MS);
+    return result;
   }
 
   protected override async deliver(task: Task | EvidenceTask): Promise<unknown> {

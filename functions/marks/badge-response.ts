@@ -17,7 +17,7 @@ const IMAGE_HEADERS = {
 };
 
 export interface BadgeSource {
-  view(query: URLSearchParams): Promise<MarkView>;
+  view(query: URLSearchParams): Promise<Omit<MarkView, "mark">>;
   /** Printed when the verdict cannot be found out. */
   name(query: URLSearchParams): string;
   errorHeaders: Record<string, string>;
@@ -31,9 +31,10 @@ export async function badgeResponse(c: Context<AppEnv>, source: BadgeSource): Pr
     look.brand = setting(c.env, "BRAND_NAME");
     look.style = choice(query, "style", BADGE_STYLES) ?? look.style;
     look.colorway = choice(query, "colorway", COLORWAYS) ?? look.colorway;
-    const { face, badgeHeaders, freshness } = await source.view(query);
+    const { face, badgeHeaders, freshness, seal } = await source.view(query);
+    const picture = renderBadge(face, look);
     return freshResponse(c.req.raw, {
-      body: renderBadge(face, look),
+      body: seal?.(picture) ?? picture,
       headers: { ...IMAGE_HEADERS, ...badgeHeaders },
       freshness,
     });

@@ -6,10 +6,13 @@ import type { AppEnv, Env } from "../edge/env.ts";
 import type { Freshness } from "../edge/fresh-response.ts";
 
 export interface MarkView {
-  mark: Mark;
+  /** Null for a subject that the kind does not know. */
+  mark: Mark | null;
   face: BadgeFace;
   badgeHeaders: Record<string, string>;
   freshness: Freshness;
+  /** Adds evidence to the drawn badge. */
+  seal?(picture: string): string;
 }
 
 /** What a kind gives the routes that all kinds share. `subject` is as the caller typed it. */

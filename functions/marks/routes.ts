@@ -19,7 +19,7 @@ export function markRoutes(kinds: ReadonlyMap<string, MarkKind>): Hono<AppEnv> {
 
   routes.get("/api/marks/:kind/:subject", async (c) => {
     const { mark, freshness } = await kindNamed(c.req.param("kind")).view(c, c.req.param("subject"));
-    return freshJson(c.req.raw, mark, freshness);
+    return freshJson(c.req.raw, mark ?? { error: "there is no such mark" }, freshness, mark ? 200 : 404);
   });
 
   routes.get("/api/marks/:kind/:subject/badge.svg", (c) => {

@@ -21,3 +21,7 @@ export interface BadgeLook {
   colorway: Colorway;
   style: BadgeStyle;
 }
+
+export function notFoundFace(subject: string): BadgeFace {
+  return { tone: "neutral", verdict: "Not found", subject, keep: "start" };
+}

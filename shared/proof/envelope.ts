@@ -37,6 +37,9 @@ export interface Proof extends Envelope {
   log: Inclusion;
 }
 
+/** A proof, or an envelope without its place in the log. */
+export type Evidence = Envelope & { log?: Inclusion };
+
 /** Key statements are post-quantum too, or breaking Ed25519 would be enough to swap the ML-DSA key. */
 export function requiredAlgorithms(kind: string): Algorithm[] {
   return kind === "domain" || kind === "key" ? ["Ed25519", "ML-DSA-65"] : ["Ed25519"];

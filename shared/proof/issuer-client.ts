@@ -1,4 +1,5 @@
 import type { Hex } from "../hex.ts";
+import { jsonOf } from "../net/service-fetch.ts";
 import { readCapped } from "../read-capped.ts";
 import { parseJson } from "../text/parse-json.ts";
 import { Unavailable } from "../unavailable.ts";
@@ -25,7 +26,7 @@ export class IssuerClient {
   }
 
   async checkpoint(): Promise<string> {
-    return new TextDecoder().decode(await this.#required("/log/checkpoint"));
+    return this.text("/log/checkpoint");
   }
 
   /** A log may drop a partial tile once the full one exists, so the result can be wider than asked. */
@@ -46,6 +47,18 @@ export class IssuerClient {
     } catch {
       throw new Unavailable(`the server's reply for ${path} is not JSON`);
     }
+  }
+
+  /** For a route whose refusals have a body. Null for 404. */
+  async record(path: string): Promise<unknown> {
+    const { status, bytes } = await this.#exchange(path);
+    if (status === 404) return null;
+    if (status !== 200 && status !== 410) throw new Unavailable(`the server answered HTTP ${status} for ${path}`);
+    return jsonOf(bytes, "the server");
+  }
+
+  async text(path: string): Promise<string> {
+    return new TextDecoder().decode(await this.#required(path));
   }
 
   async #required(path: string): Promise<Uint8Array> {

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { parseShape } from "../text/parse-shape.ts";
 import { ALGORITHMS } from "./algorithms.ts";
-import { type Envelope, envelopeBytes, type Inclusion, type Proof } from "./envelope.ts";
+import { type Envelope, type Evidence, envelopeBytes, type Proof } from "./envelope.ts";
 import { base64Schema, countSchema, hexSchema } from "./field-schemas.ts";
 
 export const envelopeSchema = z.strictObject({
@@ -26,6 +26,8 @@ const inclusionSchema = z.object({
 
 export const proofSchema = envelopeSchema.extend({ log: inclusionSchema });
 
+export const evidenceSchema = envelopeSchema.extend({ log: inclusionSchema.optional() });
+
 export function parseEnvelope(value: unknown): Envelope {
   return checked(envelopeSchema, value, "an envelope");
 }
@@ -35,8 +37,8 @@ export function parseProof(value: unknown): Proof {
 }
 
 /** A proof, or an envelope saved without its place in the log. */
-export function parseEvidence(value: unknown): Envelope & { log?: Inclusion } {
-  return checked(envelopeSchema.extend({ log: inclusionSchema.optional() }), value, "a proof");
+export function parseEvidence(value: unknown): Evidence {
+  return checked(evidenceSchema, value, "a proof");
 }
 
 // Returns the input itself: the parser's copy could drop a member that the signature has to cover.

@@ -33,6 +33,14 @@ export const failed = (detail: string): Outcome => ({ result: "failed", detail }
 export const notChecked = (detail: string): Outcome => ({ result: "not checked", detail });
 export const waived = (detail: string): Outcome => ({ result: "not checked", detail, waived: true });
 
+/** The report with some outcomes replaced, and its verdict drawn again. */
+export function amendReport(
+  { subject, statementId, steps }: Report,
+  amend: (step: Report["steps"][number]) => Outcome,
+): Report {
+  return buildReport({ subject, statementId }, Object.fromEntries(steps.map((step) => [step.name, amend(step)])));
+}
+
 /** A step left out was not checked. One failure is a no; otherwise one gap is a could-not-check. */
 export function buildReport(
   about: Pick<Report, "subject" | "statementId">,

@@ -2,7 +2,7 @@ import { assertChainId } from "../chain/contract-call.ts";
 import type { Rpc } from "../chain/rpc.ts";
 import { readWitnessedHead } from "../chain/witness-contract.ts";
 import { Unavailable } from "../unavailable.ts";
-import { type Envelope, envelopeId, type Inclusion } from "./envelope.ts";
+import { type Envelope, type Evidence, envelopeId } from "./envelope.ts";
 import type { IssuerClient } from "./issuer-client.ts";
 import type { TreeHead } from "./merkle.ts";
 import { buildReport, notChecked, type Outcome, type Report, waived } from "./report.ts";
@@ -23,8 +23,6 @@ export interface Sources {
 /** A kind's answer to "does this statement still stand?". */
 export type StatusCheck = (envelope: Envelope, sources: Sources) => Promise<Outcome>;
 
-type Evidence = Envelope & { log?: Inclusion };
-
 export function verifyOffline(evidence: Evidence, root: TrustRoot): Report {
   return buildReport(about(evidence), {
     ...offlineSteps(evidence, root).outcomes,
@@ -43,6 +41,12 @@ export async function verifyOnline(evidence: Evidence, sources: Sources, checkSt
     refuseRevocation(evidence) ?? orNotChecked(() => checkStatus(evidence, sources)),
   ]);
   return buildReport(about(evidence), { ...outcomes, witness, status });
+}
+
+/** A bare envelope gets its place in the log from the server, which proves it like any other. */
+export async function withInclusion(evidence: Evidence, { issuer }: Sources): Promise<Evidence> {
+  const log = evidence.log ?? (await issuer.proof(envelopeId(evidence)).catch(() => null))?.log;
+  return log ? { ...evidence, log } : evidence;
 }
 
 export async function witnessedHead({ root, rpc }: Sources): Promise<TreeHead> {

@@ -1,7 +1,11 @@
-import type * as z from "zod";
+import * as z from "zod";
 import { InvalidInput } from "../invalid-input.ts";
 
-const MAX_ISSUES_SHOWN = 5;
+const MAX_ISSUES_SHOWN = 25;
+
+z.config({
+  customError: (issue) => (issue.code === "invalid_type" && issue.input === undefined ? "is required" : undefined),
+});
 
 export function parseShape<T>(schema: z.ZodType<T>, value: unknown, what: string): T {
   const parsed = schema.safeParse(value);

@@ -68,6 +68,7 @@ export const ChainWriter = controlled(built.ChainWriter);
 export const LogSequencer = controlled(built.LogSequencer);
 export const AccountRegistry = controlled(built.AccountRegistry);
 export const DomainRegistry = controlled(built.DomainRegistry);
+export const CardRegistry = controlled(built.CardRegistry);
 
 const objectsOf = (env) =>
   Object.values(env).filter((binding) => binding?.constructor?.name === "DurableObjectNamespace");

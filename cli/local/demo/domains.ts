@@ -1,6 +1,6 @@
-import { DAY_SECONDS, nowSeconds } from "../../shared/time.ts";
-import { Rejected } from "../exit.ts";
-import { callServer, type Server } from "../server.ts";
+import { DAY_SECONDS, nowSeconds } from "../../../shared/time.ts";
+import { Rejected } from "../../exit.ts";
+import { callServer, type Server } from "../../server.ts";
 
 const DEMO_DOMAINS = [
   { domain: "verified.example", daysLeft: 365, score: 96 },
@@ -9,8 +9,7 @@ const DEMO_DOMAINS = [
   { domain: "revoked.example", daysLeft: 365, score: 91 },
 ];
 
-/** Through the same routes as any issuer. Safe to repeat after an interruption. */
-export async function seedDemo(server: Server): Promise<void> {
+export async function seedDomains(server: Server): Promise<void> {
   await Promise.all(
     DEMO_DOMAINS.map(async ({ domain, daysLeft, score }) => {
       const subscription = { plan: "demo", expiresAt: nowSeconds() + daysLeft * DAY_SECONDS };

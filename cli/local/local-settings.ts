@@ -1,0 +1,29 @@
+import { InvalidInput } from "../../shared/invalid-input.ts";
+
+/** Worker settings that the environment may override. */
+export const PASSED_ON = [
+  "ADMIN_TOKEN",
+  "BRAND_NAME",
+  "RPC_URLS",
+  "PUBLIC_RPC_URL",
+  "DOH_URL",
+  "ALLOW_LOCAL_FETCH",
+  "MAIL_FROM",
+  "REORG_DEPTH_BLOCKS",
+  "STUCK_AFTER_SECONDS",
+  "WITNESS_INTERVAL_SECONDS",
+];
+
+export function fromEnvironment(): { port: number; chainPort: number; settings: Record<string, string> } {
+  return {
+    port: portFrom("PORT", 8787),
+    chainPort: portFrom("CHAIN_PORT", 8545),
+    settings: Object.fromEntries(PASSED_ON.flatMap((name) => (process.env[name] ? [[name, process.env[name]]] : []))),
+  };
+}
+
+export function portFrom(variable: string, fallback: number): number {
+  const text = process.env[variable]?.trim() || String(fallback);
+  if (!/^\d+$/.test(text) || Number(text) > 65_535) throw new InvalidInput(`${variable} must be a port number`);
+  return Number(text);
+}

@@ -1,0 +1,29 @@
+import type { ServerOptions } from "../options.ts";
+import { findServer, type Server } from "../server.ts";
+import { warn } from "../terminal.ts";
+import { runningInstance } from "./instance-file.ts";
+import { fromEnvironment } from "./local-settings.ts";
+import { stateDir } from "./state-dir.ts";
+
+/** With no server named or running, this runs the same Worker on the local state for the length of `work`. */
+export async function withIssuer<T>(options: ServerOptions, work: (server: Server) => Promise<T>): Promise<T> {
+  if (options.server || (await runningInstance(stateDir()))) return work(await findServer(options));
+
+  warn(`No server is named or running, so a local issuer is used, with its keys in ${stateDir()}.`);
+  const { port, chainPort, settings } = fromEnvironment();
+  const { startInstance } = await import("./instance.ts");
+  const instance = await startInstance({
+    dir: stateDir(),
+    port: 0,
+    chainPort: 0,
+    // Any free ports will do, but the trust root names those on which `proofmark dev` would serve this state.
+    settings: { PUBLIC_URL: `http://localhost:${port}`, PUBLIC_RPC_URL: `http://127.0.0.1:${chainPort}`, ...settings },
+    demo: false,
+    log: () => {},
+  });
+  try {
+    return await work({ url: instance.url, token: options.token ?? instance.adminToken, stateDir: stateDir() });
+  } finally {
+    await instance.stop();
+  }
+}

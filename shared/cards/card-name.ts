@@ -1,0 +1,32 @@
+import { InvalidInput } from "../invalid-input.ts";
+
+const VERSION = /^(0|[1-9]\d{0,14})(\.(0|[1-9]\d{0,14})){2}(-[0-9A-Za-z.-]+)?(\+[0-9A-Za-z.-]+)?$/;
+
+/** In lowercase, so that no two agents differ by letter case alone. */
+export function normalizeAgentId(typed: string): string {
+  const id = typed.trim().toLowerCase();
+  if (!/^[a-z0-9]([a-z0-9._-]{0,62}[a-z0-9])?$/.test(id)) {
+    throw new InvalidInput(
+      "an agent id is 1 to 64 letters, digits, dots, hyphens or underscores, with a letter or digit at each end",
+    );
+  }
+  return id;
+}
+
+export function normalizeVersion(typed: string): string {
+  // A plus sign in a query arrives as a space.
+  const version = typed.trim().replace(/^v/i, "").replace(" ", "+");
+  if (version.length > 64 || !VERSION.test(version))
+    throw new InvalidInput("a version must be semantic, such as 1.0.0");
+  return version;
+}
+
+/** `my-agent` for its highest version, or `my-agent@1.0.0`. */
+export function cardName(agentId: string, version?: string | null): string {
+  return version ? `${normalizeAgentId(agentId)}@${normalizeVersion(version)}` : normalizeAgentId(agentId);
+}
+
+export function normalizeCardName(typed: string): string {
+  const [agentId = "", ...version] = typed.split("@");
+  return cardName(agentId, version.join("@"));
+}

@@ -1,0 +1,35 @@
+import { Unavailable } from "../unavailable.ts";
+import type { Envelope, Statement } from "./envelope.ts";
+import { logEntryPageSchema } from "./log-entry.ts";
+import { type Sources, verifyOffline } from "./verify-proof.ts";
+
+const MAX_FETCHED = 50;
+
+/**
+ * Verified statements of these events that the log's index lists after this one, newest first. They catch a server
+ * whose status routes hide what it has logged. The index is the server's too: only `log audit` sees everything.
+ */
+export async function laterStatements(
+  { statement }: Envelope,
+  { root, issuer }: Sources,
+  events: string[],
+): Promise<Statement[]> {
+  const { kind, subject, sequence } = statement;
+  try {
+    const page = logEntryPageSchema.safeParse(
+      await issuer.record(`/api/log/entries?kind=${kind}&subject=${encodeURIComponent(subject)}&limit=1000`),
+    );
+    const entries = (page.data?.entries ?? []).filter(
+      (entry) => entry.sequence > sequence && events.includes(entry.event),
+    );
+    const proofs = await Promise.all(entries.slice(0, MAX_FETCHED).map(({ id }) => issuer.proof(id)));
+    return proofs.flatMap((proof) => {
+      const isGenuine =
+        proof && verifyOffline(proof, root).steps.every(({ name, result }) => name === "status" || result !== "failed");
+      return isGenuine && proof.statement.kind === kind && proof.statement.subject === subject ? [proof.statement] : [];
+    });
+  } catch (error) {
+    if (error instanceof Unavailable) return [];
+    throw error;
+  }
+}
