@@ -2,11 +2,14 @@ import { Command, CommanderError } from "commander";
 import { messageOf } from "../shared/message-of.ts";
 import { addAccounts } from "./commands/accounts.ts";
 import { addAttest } from "./commands/attest.ts";
+import { addAudit } from "./commands/audit.ts";
+import { addAuditors } from "./commands/auditors.ts";
 import { addDev } from "./commands/dev.ts";
 import { addDomain } from "./commands/domain.ts";
 import { addEmbed } from "./commands/embed.ts";
 import { addInit } from "./commands/init.ts";
 import { addKeysRotate } from "./commands/keys-rotate.ts";
+import { addLicenses } from "./commands/licenses.ts";
 import { addLogAudit } from "./commands/log-audit.ts";
 import { addNotarize } from "./commands/notarize.ts";
 import { addPolicyCheck } from "./commands/policy-check.ts";
@@ -50,6 +53,9 @@ const commands = [
   addPortalBuild,
   addTrustServe,
   addVerifyPortal,
+  addAudit,
+  addAuditors,
+  addLicenses,
   addSubscribe,
   addAttest,
   addRevoke,

@@ -16,6 +16,7 @@ const RPC_TIMEOUT_MS = 15_000;
 export interface TrustOptions extends ServerOptions {
   trustRoot?: string;
   rpc?: string;
+  mirror?: string;
 }
 
 export function withTrustOptions(command: Command): Command {
@@ -49,5 +50,10 @@ export async function sourcesFor(options: TrustOptions, pinned = pinnedRoot(opti
   if (!pinned)
     warn(`No trust root is pinned, so the keys come from ${url} itself. Pin them with \`proofmark trust pull\`.`);
   if (options.rpc) httpOrigin(options.rpc, "--rpc");
-  return { root, issuer, rpc: createRpc({ urls: [options.rpc ?? root.chain.rpcUrl], timeoutMs: RPC_TIMEOUT_MS }) };
+  return {
+    root,
+    issuer,
+    mirrorUrl: options.mirror && httpOrigin(options.mirror, "--mirror"),
+    rpc: createRpc({ urls: [options.rpc ?? root.chain.rpcUrl], timeoutMs: RPC_TIMEOUT_MS }),
+  };
 }

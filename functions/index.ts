@@ -1,4 +1,5 @@
 import { Hono } from "hono";
+import { behaviorKind, behaviorPublicRoutes } from "./behavior/behavior-kind.ts";
 import { cardKind } from "./cards/card-kind.ts";
 import { cardPublicRoutes } from "./cards/public-routes.ts";
 import { domainKind } from "./domains/domain-kind.ts";
@@ -12,7 +13,8 @@ import { markRoutes } from "./marks/routes.ts";
 const app = new Hono<AppEnv>();
 app.route("/", domainPublicRoutes);
 app.route("/", cardPublicRoutes);
-app.route("/", markRoutes(new Map(Object.entries({ domain: domainKind, card: cardKind }))));
+app.route("/", behaviorPublicRoutes);
+app.route("/", markRoutes(new Map(Object.entries({ domain: domainKind, card: cardKind, behavior: behaviorKind }))));
 app.notFound(async (c) => (await import("./api.ts")).api.fetch(c.req.raw, c.env, c.executionCtx));
 
 export default { fetch: frame(app) };
@@ -35,4 +37,8 @@ export class AccountRegistry extends LazyObject {
 
 export class CardRegistry extends LazyObject {
   protected load = async () => (await import("./cards/registry.ts")).Cards;
+}
+
+export class LicenseRegistry extends LazyObject {
+  protected load = async () => (await import("./behavior/registry.ts")).Licenses;
 }

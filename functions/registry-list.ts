@@ -1,8 +1,9 @@
 import { accountsOf } from "./accounts/accounts-of.ts";
+import { licensesOf } from "./behavior/licenses-of.ts";
 import { cardsOf } from "./cards/cards-of.ts";
 import { domainsOf } from "./domains/domains-of.ts";
 
 /** The registries that issue statements. */
-export const SIGNING_REGISTRIES = { domains: domainsOf, cards: cardsOf };
+export const SIGNING_REGISTRIES = { domains: domainsOf, behavior: licensesOf, cards: cardsOf };
 
 export const REGISTRIES = { accounts: accountsOf, ...SIGNING_REGISTRIES };

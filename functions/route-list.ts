@@ -1,5 +1,7 @@
 import { accountAdminRoutes } from "./accounts/admin-routes.ts";
 import { accountRoutes } from "./accounts/routes.ts";
+import { behaviorAdminRoutes } from "./behavior/admin-routes.ts";
+import { behaviorRoutes } from "./behavior/routes.ts";
 import { cardRoutes } from "./cards/routes.ts";
 import { healthRoute } from "./chain/health-route.ts";
 import { domainAdminRoutes } from "./domains/admin-routes.ts";
@@ -23,4 +25,6 @@ export const ROUTES: Route[] = [
   ...holderRoutes,
   ...domainAdminRoutes,
   ...cardRoutes,
+  ...behaviorRoutes,
+  ...behaviorAdminRoutes,
 ];

@@ -8,10 +8,10 @@ import { verifyLookup } from "../shared/domains/verify-lookup.ts";
 import type { Hex } from "../shared/hex.ts";
 import { InvalidInput } from "../shared/invalid-input.ts";
 import type { AgentKind } from "../shared/marks/addresses.ts";
-import { checkStatus } from "../shared/marks/status-checks.ts";
 import { verifyMark } from "../shared/marks/verify-mark.ts";
+import { canonicalJson } from "../shared/proof/canonical.ts";
 import { openCheckpoint } from "../shared/proof/checkpoint.ts";
-import { envelopeId, type Proof, type Statement } from "../shared/proof/envelope.ts";
+import { envelopeId, type Proof } from "../shared/proof/envelope.ts";
 import { IssuerClient } from "../shared/proof/issuer-client.ts";
 import { buildReport, failed, passed, type Report } from "../shared/proof/report.ts";
 import { fingerprintOf } from "../shared/proof/trust-root.ts";
@@ -42,18 +42,16 @@ export async function checkCardFile(source: Uint8Array | string): Promise<Eviden
   return { ...evidence, claims: file.claims };
 }
 
-/** The newest statement about an agent or a skill. `differs` names what the page shows that the statement contradicts. */
 export function checkMark(
   mark: { kind: AgentKind; subject: string },
-  differs: (statement: Statement) => string | null,
+  shown: Record<string, unknown>,
 ): Promise<Evidence> {
   return withSources(mark.subject, (sources) =>
-    verifyMark(mark, sources, async (envelope) => {
-      const outcome = await checkStatus(envelope, sources);
-      const field = outcome.result === "passed" && differs(envelope.statement);
-      return field
-        ? failed(`The ${field} shown here is not the signed one. If it has just changed, reload in a minute.`)
-        : outcome;
+    verifyMark(mark, sources, ({ claims }) => {
+      const field = Object.keys(shown).find((name) => canonicalJson([shown[name]]) !== canonicalJson([claims[name]]));
+      return !field
+        ? null
+        : `The ${field} shown here is not the signed one. If it has just changed, reload in a minute.`;
     }),
   );
 }

@@ -56,6 +56,7 @@ function welcome({ url, chain }: Instance, { demo, brand }: { demo: boolean; bra
       ["State", stateDir()],
       ["Demo marks", demo ? "verified.example, grace.example, expired.example, revoked.example" : null],
       ["Demo card", demo ? `${url}/verify/?card=demo-agent` : null],
+      ["Demo behavior", demo ? `${url}/verify/demo-agent` : null],
     ]),
     "",
     "Paste this into any page:",

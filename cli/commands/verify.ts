@@ -4,11 +4,11 @@ import type { Surface } from "../../shared/domains/attestation.ts";
 import { verifyLookup } from "../../shared/domains/verify-lookup.ts";
 import { InvalidInput } from "../../shared/invalid-input.ts";
 import type { AgentKind } from "../../shared/marks/addresses.ts";
-import { checkStatus } from "../../shared/marks/status-checks.ts";
 import { verifyMark } from "../../shared/marks/verify-mark.ts";
+import { verifyStatement } from "../../shared/marks/verify-statement.ts";
 import { parseEvidence } from "../../shared/proof/parse-envelope.ts";
 import type { Report } from "../../shared/proof/report.ts";
-import { verifyOffline, verifyOnline, withInclusion } from "../../shared/proof/verify-proof.ts";
+import { verifyOffline, withInclusion } from "../../shared/proof/verify-proof.ts";
 import { decodeText } from "../../shared/text/decode-text.ts";
 import { parseJson } from "../../shared/text/parse-json.ts";
 import { Unavailable } from "../../shared/unavailable.ts";
@@ -31,6 +31,7 @@ export function addVerify(program: Command): void {
   withTrustOptions(serverCommand(program, "verify <subject-or-file>"))
     .description("check a mark or a saved proof yourself; exits 0 verified, 1 not verified, 2 could not check")
     .option("--offline", "use no network; revocation is then not checked")
+    .option("--mirror <url>", "the Hedera mirror node to ask (default: the issuer's choice)")
     .addOption(kindOption())
     .addOption(surfaceOption())
     .action((subject: string, options: Options) =>
@@ -56,9 +57,7 @@ async function verifyFile(path: string, options: Options): Promise<Report> {
       "no trust root is pinned, and a file cannot vouch for its own keys; run `proofmark trust pull`",
     );
   if ("card" in file) return verifyCardFile(file, trust);
-  return "root" in trust
-    ? verifyOnline(await withInclusion(file, trust), trust, checkStatus)
-    : verifyOffline(file, trust);
+  return "root" in trust ? verifyStatement(await withInclusion(file, trust), trust) : verifyOffline(file, trust);
 }
 
 function parseProofOrCard(bytes: Uint8Array) {

@@ -24,6 +24,10 @@ export class Accounts extends Registry {
     return this.#accounts.find("id", accountId);
   }
 
+  byEmail(email: string): Account | null {
+    return this.#accounts.find("email", email);
+  }
+
   byKeyHash(keyHash: string): Account | null {
     return this.#accounts.find("key_hash", keyHash);
   }

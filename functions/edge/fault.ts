@@ -35,3 +35,21 @@ export function faultResponse(
   if (status === 401) headers.set("WWW-Authenticate", "Bearer");
   return Response.json(body, { status, headers });
 }
+
+const DEFAULT_CODES: Partial<Record<Fault["status"], string>> = {
+  404: "NOT_FOUND",
+  413: "PAYLOAD_TOO_LARGE",
+  429: "RATE_LIMITED",
+  503: "UNAVAILABLE",
+};
+
+/** The error shape of the license routes. A bug is passed on. */
+export function codedErrorResponse(error: unknown, invalidCode: string): Response {
+  const fault = faultOf(error);
+  if (!fault) throw error;
+  return faultResponse(fault, {
+    success: false,
+    error: fault.message,
+    code: fault.code ?? DEFAULT_CODES[fault.status] ?? invalidCode,
+  });
+}

@@ -4,12 +4,12 @@ import { faultOf, faultResponse } from "./fault.ts";
 import { logProblem } from "./log-problem.ts";
 
 const PREFLIGHT_HEADERS = {
-  "Access-Control-Allow-Methods": "GET, HEAD",
-  "Access-Control-Allow-Headers": "*",
+  "Access-Control-Allow-Methods": "GET, HEAD, POST, DELETE",
+  "Access-Control-Allow-Headers": "*, Authorization",
   "Access-Control-Max-Age": "86400",
 };
 
-/** What every reply gets: a request id, CORS for public reads, no caching unless asked for, and one mapping of errors. */
+/** What every reply gets: a request id, CORS outside the admin routes, no caching unless asked for, and one mapping of errors. */
 export function frame(app: Hono<AppEnv>) {
   passErrorsUp(app);
 
@@ -29,8 +29,8 @@ export function frame(app: Hono<AppEnv>) {
     const { headers } = response;
     headers.set("X-Request-Id", requestId);
     if (!headers.has("Cache-Control")) headers.set("Cache-Control", "no-store");
-    const isRead = method === "GET" || method === "HEAD" || method === "OPTIONS";
-    if (isRead && !request.url.includes("/api/admin/")) {
+    // No route takes a cookie, so another origin gains nothing that it could not get from a server.
+    if (!request.url.includes("/api/admin/")) {
       headers.set("Access-Control-Allow-Origin", "*");
       headers.set("Access-Control-Expose-Headers", "*");
     }

@@ -3,6 +3,7 @@ import type { Database } from "./database.ts";
 import { logProblem } from "./log-problem.ts";
 import { backoffMs, becomesTrue, withDeadline } from "./waiting.ts";
 
+// For each receiver, so that one that hangs holds up no other.
 const MAX_IN_FLIGHT = 64;
 const DELIVERY_TIMEOUT_MS = 10_000;
 const MAX_RETRY_MS = 60_000;
@@ -14,10 +15,10 @@ const SET_ASIDE_RETRY_MS = 15 * 60_000;
 // Only the first row of a lane has a due time.
 const MIGRATIONS = [
   `CREATE TABLE outbox (
-     id INTEGER PRIMARY KEY AUTOINCREMENT, lane TEXT NOT NULL, task TEXT NOT NULL,
+     id INTEGER PRIMARY KEY AUTOINCREMENT, receiver TEXT NOT NULL, lane TEXT NOT NULL, task TEXT NOT NULL,
      due_at INTEGER, attempts INTEGER NOT NULL DEFAULT 0, error TEXT);
    CREATE INDEX outbox_by_lane ON outbox (lane, id);
-   CREATE INDEX outbox_by_due ON outbox (due_at) WHERE due_at IS NOT NULL`,
+   CREATE INDEX outbox_by_due ON outbox (receiver, due_at) WHERE due_at IS NOT NULL`,
 ];
 
 interface Row {
@@ -26,6 +27,9 @@ interface Row {
   task: string;
   attempts: number;
 }
+
+/** A delivery that is under way elsewhere. It is tried again like a failure, and is not logged as one. */
+export class NotYet extends Error {}
 
 export interface OutboxStatus {
   waiting: number;
@@ -36,31 +40,37 @@ export interface OutboxStatus {
 export class Outbox<Task> {
   readonly #db: Database;
   readonly #deliver: (task: Task) => Promise<unknown>;
-  readonly #inFlight = new Set<number>();
+  /** The rows being delivered, by receiver. */
+  readonly #inFlight = new Map<string, Set<number>>();
 
   /** `deliver` must be idempotent: a crash can come between a delivery and its record. */
   constructor(db: Database, deliver: (task: Task) => Promise<unknown>) {
     db.migrate("outbox", MIGRATIONS);
     this.#db = db;
     this.#deliver = deliver;
+    for (const { receiver } of db.all<{ receiver: string }>(
+      "SELECT DISTINCT receiver FROM outbox WHERE due_at IS NOT NULL",
+    ))
+      this.#inFlight.set(receiver, new Set());
   }
 
+  /** A lane is named `<receiver>:<subject>`. */
   add(lane: string, task: Task): void {
+    const receiver = lane.slice(0, lane.indexOf(":"));
+    if (!this.#inFlight.has(receiver)) this.#inFlight.set(receiver, new Set());
     const dueAt = this.#isEmpty(lane) ? Date.now() : null;
-    this.#db.run("INSERT INTO outbox (lane, task, due_at) VALUES (?, ?, ?)", lane, JSON.stringify(task), dueAt);
+    this.#db.run(
+      "INSERT INTO outbox (receiver, lane, task, due_at) VALUES (?, ?, ?, ?)",
+      receiver,
+      lane,
+      JSON.stringify(task),
+      dueAt,
+    );
   }
 
   /** Delivers what is due, and whatever that unblocks. Never rejects for a failed delivery. */
   async drain(): Promise<void> {
-    const due = this.#db
-      .all<Row>(
-        "SELECT id, lane, task, attempts FROM outbox WHERE due_at <= ? ORDER BY due_at LIMIT ?",
-        Date.now(),
-        2 * MAX_IN_FLIGHT,
-      )
-      .filter(({ id }) => !this.#inFlight.has(id))
-      .slice(0, MAX_IN_FLIGHT - this.#inFlight.size);
-    await Promise.all(due.map((row) => this.#attempt(row).then(() => this.drain())));
+    await Promise.all([...this.#inFlight].map(([receiver, inFlight]) => this.#drain(receiver, inFlight)));
   }
 
   emptied(lanes: string[], withinMs: number): Promise<boolean> {
@@ -69,8 +79,14 @@ export class Outbox<Task> {
 
   /** A task in flight stays due, so that it is not forgotten if the object dies; it is looked at again in a second. */
   nextDueAt(): number | null {
-    const dueAt = this.#db.value<number>("SELECT min(due_at) FROM outbox WHERE due_at IS NOT NULL");
-    return dueAt !== null && this.#inFlight.size ? Math.max(dueAt, Date.now() + 1000) : dueAt;
+    const times = [...this.#inFlight].flatMap(([receiver, { size }]) => {
+      const dueAt = this.#db.value<number>(
+        "SELECT min(due_at) FROM outbox WHERE receiver = ? AND due_at IS NOT NULL",
+        receiver,
+      );
+      return dueAt === null ? [] : [size ? Math.max(dueAt, Date.now() + 1000) : dueAt];
+    });
+    return times.length ? Math.min(...times) : null;
   }
 
   status(): OutboxStatus {
@@ -83,8 +99,17 @@ export class Outbox<Task> {
     };
   }
 
-  async #attempt({ id, lane, task, attempts }: Row): Promise<void> {
-    this.#inFlight.add(id);
+  async #drain(receiver: string, inFlight: Set<number>): Promise<void> {
+    const due = this.#db.all<Row>(
+      `SELECT id, lane, task, attempts FROM outbox WHERE receiver = ? AND due_at <= ? AND id NOT IN (SELECT value FROM json_each(?))
+       ORDER BY due_at LIMIT ?`,
+      ...[receiver, Date.now(), JSON.stringify([...inFlight]), MAX_IN_FLIGHT - inFlight.size],
+    );
+    await Promise.all(due.map((row) => this.#attempt(row, inFlight).then(() => this.#drain(receiver, inFlight))));
+  }
+
+  async #attempt({ id, lane, task, attempts }: Row, inFlight: Set<number>): Promise<void> {
+    inFlight.add(id);
     try {
       await withDeadline(this.#deliver(JSON.parse(task) as Task), { ms: DELIVERY_TIMEOUT_MS, what: "the receiver" });
       this.#db.run("DELETE FROM outbox WHERE id = ?", id);
@@ -94,7 +119,7 @@ export class Outbox<Task> {
         lane,
       );
     } catch (error) {
-      logProblem("delivery_failed", error, { lane, attempts: attempts + 1 });
+      if (!(error instanceof NotYet)) logProblem("delivery_failed", error, { lane, attempts: attempts + 1 });
       const delayMs = attempts < SET_ASIDE_AFTER_ATTEMPTS ? backoffMs(attempts + 1, MAX_RETRY_MS) : SET_ASIDE_RETRY_MS;
       const dueAt = Date.now() + delayMs;
       this.#db.run(
@@ -104,7 +129,7 @@ export class Outbox<Task> {
         id,
       );
     } finally {
-      this.#inFlight.delete(id);
+      inFlight.delete(id);
     }
   }
 

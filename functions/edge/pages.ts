@@ -2,11 +2,15 @@ import type { Env } from "./env.ts";
 import { faultResponse } from "./fault.ts";
 import { setting } from "./settings.ts";
 
-/** A static file. Pages get the issuer's brand and a CSP that lets them reach only us and the public RPC. */
+const AGENT_PAGE = /^\/verify\/(?!index(\.html)?$)[^/]+\/?$/;
+
+/** A static file. Pages get the issuer's brand and a CSP that lets them reach only us, the public RPC and the mirror node. */
 export async function servePage(request: Request, env: Env): Promise<Response> {
   const { pathname } = new URL(request.url);
   // Unconditional: a page depends on settings as well as on its file.
-  const asset = await env.ASSETS.fetch(request.url, { redirect: "manual" });
+  const asset = await env.ASSETS.fetch(AGENT_PAGE.test(pathname) ? new URL("/verify/", request.url) : request.url, {
+    redirect: "manual",
+  });
   if (asset.status === 404) return notFound(request, env);
 
   const response = new Response(asset.body, asset);
@@ -23,12 +27,15 @@ async function notFound(request: Request, env: Env): Promise<Response> {
 }
 
 function asPage(response: Response, env: Env): Response {
+  const services = [setting(env, "PUBLIC_RPC_URL"), setting(env, "HEDERA_MIRROR_URL")].flatMap((url) =>
+    url ? [new URL(url).origin] : [],
+  );
   const policy = [
     "default-src 'none'",
     "script-src 'self'",
     "style-src 'self'",
     "img-src 'self'",
-    `connect-src 'self' ${new URL(setting(env, "PUBLIC_RPC_URL")).origin}`,
+    `connect-src 'self' ${services.join(" ")}`,
     "base-uri 'none'",
     "form-action 'self'",
     "frame-ancestors 'none'",

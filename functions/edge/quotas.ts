@@ -7,7 +7,11 @@ const MIGRATIONS = [
    CREATE INDEX quota_uses_by_expiry ON quota_uses (expires_at)`,
 ];
 
-const WINDOWS = { hour: { ms: 3_600_000, phrase: "an hour" }, day: { ms: 86_400_000, phrase: "a day" } };
+const WINDOWS = {
+  minute: { ms: 60_000, phrase: "a minute" },
+  hour: { ms: 3_600_000, phrase: "an hour" },
+  day: { ms: 86_400_000, phrase: "a day" },
+};
 
 export interface Quota {
   /** A plural noun, unique within its registry. */

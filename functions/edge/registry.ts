@@ -38,7 +38,9 @@ export abstract class Registry<Task extends { type: string } = never> extends Al
   }
 
   protected async work(): Promise<number | null> {
-    const [upkeepAt = null] = await Promise.all([this.upkeep?.(), this.outbox.drain()]);
+    // Not to its end: a receiver that hangs must not delay the retries of the others.
+    const draining = Promise.race([this.outbox.drain(), scheduler.wait(SAFETY_ALARM_MS)]);
+    const [upkeepAt = null] = await Promise.all([this.upkeep?.(), draining]);
     return earliest(upkeepAt, this.outbox.nextDueAt());
   }
 }

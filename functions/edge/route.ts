@@ -7,6 +7,7 @@ import { describeIssues } from "../../shared/text/parse-shape.ts";
 import { queryOf } from "../../shared/text/query-of.ts";
 import { type Access, authorize, type CallerOf } from "../accounts/access.ts";
 import type { AppEnv, Env } from "./env.ts";
+import { codedErrorResponse } from "./fault.ts";
 import { Refusal } from "./refusal.ts";
 
 export const MAX_BODY_BYTES = 64 * 1024;
@@ -35,6 +36,8 @@ export interface Operation<
   reply: z.ZodType<Reply> | string;
   /** What each status means, beyond those that follow from the rest. The lowest is the default. */
   statuses?: Record<number, string>;
+  /** Errors are `{success: false, error, code}`, and this is the code of a request that does not validate. */
+  invalidCode?: string;
 }
 
 export interface Call<Who extends Access, Params, Query, Head, Body> {
@@ -46,6 +49,8 @@ export interface Call<Who extends Access, Params, Query, Head, Body> {
   query: Query;
   headers: Head;
   body: Body;
+  /** The body as it was sent, for a signature over it. */
+  rawBody: unknown;
 }
 
 export interface Route {
@@ -64,6 +69,7 @@ export function route<Who extends Access, Params, Query, Head, Body, Reply>(
   const handle = async (c: Context<AppEnv>) => {
     const request = c.req.raw;
     const caller = await authorize(operation.access, request, c.env);
+    const rawBody = operation.body && (await readBody(request, operation));
     const reply = await handler({
       c,
       env: c.env,
@@ -72,11 +78,16 @@ export function route<Who extends Access, Params, Query, Head, Body, Reply>(
       params: parse(operation.params, () => c.req.param()),
       query: parse(operation.query, () => Object.fromEntries(queryOf(request))),
       headers: parse(operation.headers, () => c.req.header()),
-      body: operation.body ? parseInput(operation.body, await readBody(request, operation)) : (undefined as Body),
+      body: parse(operation.body, () => rawBody),
+      rawBody,
     });
     return reply instanceof Response ? reply : Response.json(reply, { status });
   };
-  return { operation, handle };
+  const { invalidCode } = operation;
+  return {
+    operation,
+    handle: invalidCode ? (c) => handle(c).catch((error: unknown) => codedErrorResponse(error, invalidCode)) : handle,
+  };
 }
 
 export function successStatuses({ statuses = {} }: Pick<Operation, "statuses">): number[] {

@@ -21,6 +21,7 @@ const positive: Rule<number> = {
   parse: (text) => (/^[1-9]\d{0,14}$/.test(text) ? Number(text) : undefined),
 };
 
+const hederaId = matching(/^\d{1,15}\.\d{1,15}\.\d{1,15}$/, "an id such as 0.0.1234");
 const flag: Rule<boolean> = {
   expected: "true or false",
   parse: (text) => (/^(true|false)$/i.test(text) ? /^t/i.test(text) : undefined),
@@ -53,6 +54,18 @@ const RULES = {
   DOH_URL: { ...httpUrl, fallback: "https://cloudflare-dns.com/dns-query" },
   ALLOW_LOCAL_FETCH: { ...flag, fallback: "false" },
 
+  HEDERA_TOPIC_ID: optional(hederaId),
+  HEDERA_OPERATOR_ID: optional(hederaId),
+  HEDERA_NODE_ID: { ...hederaId, fallback: "0.0.3" },
+  HEDERA_NODE_URL: optional(httpUrl),
+  HEDERA_MIRROR_URL: optional(httpUrl),
+  HEDERA_OPERATOR_KEY: optional(
+    matching(
+      /^(0x|(0x)?(302e020100300506032b657004220420|3030020100300706052b8104000a04220420))?[0-9a-f]{64}$/i,
+      "a private key in hex or DER hex",
+    ),
+  ),
+
   RPC_URLS: {
     expected: "http(s) URLs separated by commas",
     parse(text: string) {
@@ -68,6 +81,11 @@ const RULES = {
   LOG_KEY: matching(/^[0-9a-fA-F]{64}$/, "64 hex digits"),
   ADMIN_TOKEN: { ...matching(/^\S*$/, "text without spaces"), fallback: "" },
 } satisfies Record<string, Rule<unknown>>;
+
+/** Each of these features takes all of its settings, or none. */
+const GROUPS = {
+  hedera: ["HEDERA_TOPIC_ID", "HEDERA_OPERATOR_ID", "HEDERA_OPERATOR_KEY", "HEDERA_NODE_URL", "HEDERA_MIRROR_URL"],
+} as const;
 
 export type SettingName = keyof typeof RULES;
 type SettingValue<Name extends SettingName> = Exclude<ReturnType<(typeof RULES)[Name]["parse"]>, undefined>;
@@ -86,16 +104,34 @@ export function setting<Name extends SettingName>(env: Settings, name: Name): Se
   return values[name] as SettingValue<Name>;
 }
 
+type Group<Name extends keyof typeof GROUPS> = {
+  [Member in (typeof GROUPS)[Name][number]]: NonNullable<SettingValue<Member>>;
+};
+
+/** Null where the feature is off. */
+export function settingGroup<Name extends keyof typeof GROUPS>(env: Settings, name: Name): Group<Name> | null {
+  const members: readonly SettingName[] = GROUPS[name];
+  const missing = members.filter((member) => setting(env, member) === null);
+  if (missing.length === members.length) return null;
+  if (missing.length)
+    throw new Unavailable(`the setting ${missing.join(", ")} is missing, while others of its kind are set`);
+  return Object.fromEntries(members.map((member) => [member, setting(env, member)])) as Group<Name>;
+}
+
 export function assertSettings(env: Settings): void {
-  const faults = (Object.keys(RULES) as SettingName[]).flatMap((name) => {
+  const checks = [
+    ...(Object.keys(RULES) as SettingName[]).map((name) => () => setting(env, name)),
+    ...(Object.keys(GROUPS) as (keyof typeof GROUPS)[]).map((name) => () => settingGroup(env, name)),
+  ];
+  const faults = checks.flatMap((check) => {
     try {
-      setting(env, name);
+      check();
       return [];
     } catch (error) {
       return [(error as Unavailable).message];
     }
   });
-  if (faults.length) throw new Unavailable(faults.join("; "));
+  if (faults.length) throw new Unavailable([...new Set(faults)].join("; "));
 }
 
 function parseSetting(name: SettingName, given: string): unknown {

@@ -13,6 +13,7 @@ export async function laterStatements(
   { statement }: Envelope,
   { root, issuer }: Sources,
   events: string[],
+  limit = MAX_FETCHED,
 ): Promise<Statement[]> {
   const { kind, subject, sequence } = statement;
   try {
@@ -22,7 +23,7 @@ export async function laterStatements(
     const entries = (page.data?.entries ?? []).filter(
       (entry) => entry.sequence > sequence && events.includes(entry.event),
     );
-    const proofs = await Promise.all(entries.slice(0, MAX_FETCHED).map(({ id }) => issuer.proof(id)));
+    const proofs = await Promise.all(entries.slice(0, limit).map(({ id }) => issuer.proof(id)));
     return proofs.flatMap((proof) => {
       const isGenuine =
         proof && verifyOffline(proof, root).steps.every(({ name, result }) => name === "status" || result !== "failed");

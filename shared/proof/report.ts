@@ -6,6 +6,7 @@ export const STEP_TITLES = {
   inclusion: "Inclusion in the log",
   witness: "Consistent with the witness",
   status: "Current status",
+  hedera: "Hedera anchor",
 } as const;
 
 export type StepName = keyof typeof STEP_TITLES;
@@ -46,7 +47,11 @@ export function buildReport(
   about: Pick<Report, "subject" | "statementId">,
   outcomes: Partial<Record<StepName, Outcome>>,
 ): Report {
-  const steps = STEP_NAMES.map((name) => ({ name, ...(outcomes[name] ?? notChecked("There is no proof to check.")) }));
+  // Only behavior scores have the last step.
+  const steps = STEP_NAMES.filter((name) => name !== "hedera" || outcomes.hedera).map((name) => ({
+    name,
+    ...(outcomes[name] ?? notChecked("There is no proof to check.")),
+  }));
   const hasFailure = steps.some((step) => step.result === "failed");
   const hasGap = steps.some((step) => step.result === "not checked" && !step.waived);
   return { verdict: hasFailure ? "not verified" : hasGap ? "could not check" : "verified", ...about, steps };

@@ -18,6 +18,8 @@ export interface Sources {
   root: TrustRoot;
   rpc: Rpc;
   issuer: IssuerClient;
+  /** The Hedera mirror node to ask, in place of the one that the issuer names. */
+  mirrorUrl?: string;
 }
 
 /** A kind's answer to "does this statement still stand?". */

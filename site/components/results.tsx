@@ -65,3 +65,5 @@ export function Steps({ steps }: { steps: Report["steps"] }) {
     </ol>
   );
 }
+
+export const TONE_SIGNALS = { approved: "yes", neutral: "neutral", alarm: "no", unknown: "unknown" } as const;

@@ -1,7 +1,9 @@
 import type { ComponentChild } from "preact";
 import { cardName } from "../../shared/cards/card-name.ts";
 import { lookupFromQuery } from "../../shared/domains/target.ts";
+import { normalizeAgentId } from "../../shared/marks/agent-id.ts";
 import { messageOf } from "../../shared/message-of.ts";
+import { BehaviorView } from "../behavior/behavior-view.tsx";
 import { CardView } from "../cards/card-view.tsx";
 import { LookupForm } from "../components/lookup-form.tsx";
 import { Verdict } from "../components/results.tsx";
@@ -13,7 +15,12 @@ const VIEWS: Record<string, (typed: string) => ComponentChild> = {
   domain: () => <DomainView lookup={lookupFromQuery(query)} />,
   hash: () => <DomainView lookup={lookupFromQuery(query)} />,
   card: (agentId) => <CardView name={cardName(agentId, query.get("version"))} />,
+  agent: (agentId) => <BehaviorView agentId={normalizeAgentId(agentId)} />,
 };
+
+// A licensed agent's page is /verify/<id>.
+const [, , agentInPath] = location.pathname.split("/");
+if (agentInPath) query.set("agent", agentInPath);
 
 mount(view());
 

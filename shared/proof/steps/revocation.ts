@@ -3,7 +3,7 @@ import { failed, type Outcome } from "../report.ts";
 
 /** The one status that needs no network: a revocation can be genuine, but is never a mark that stands. */
 export function refuseRevocation({ statement }: Envelope): Outcome | null {
-  return statement.event === "revoked"
+  return ["revoked", "terminated", "suspended"].includes(statement.event)
     ? failed(`This statement is a revocation: ${String(statement.claims.reason)}`)
     : null;
 }

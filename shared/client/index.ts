@@ -1,0 +1,4 @@
+export type * from "./behavior-wire.ts";
+export { MerlinClient, type MerlinClientOptions } from "./merlin-client.ts";
+export { type AgentEvent, type RecordedBatch, TelemetryRecorder } from "./telemetry-recorder.ts";
+export type { ApiResponse, ClientOptions } from "./transport.ts";
