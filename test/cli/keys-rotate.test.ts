@@ -61,6 +61,8 @@ describe("for a deployed Worker", () => {
         const secret = await request.json();
         api.secrets.push(secret);
         updateLocalState(issuer.dir, { statementKeys: secret.text });
+        // The local Worker restarts for a new secret, where Cloudflare's never stops serving.
+        await expect.poll(() => issuer.control("setting", "STATEMENT_KEYS")).toBe(secret.text);
         await api.afterPut();
       }
       return Response.json({ success: true, errors: [], messages: [], result: [] });

@@ -78,6 +78,7 @@ const controls = {
     await Promise.all(objectsOf(env).map((namespace) => namespace.getByName("main").wake()));
   },
   now: () => Date.now(),
+  setting: (env, name) => env[name],
   setFaults(_env, next) {
     faults = next;
   },

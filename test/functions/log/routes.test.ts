@@ -72,7 +72,12 @@ test("an attestation and its revocation are logged, and a mark's proof is of the
     expect(keccak256(await bytesAt(issuer, `/api/statements/${statementId}`))).toBe(statementId);
     const proof = await issuer.json(`/api/statements/${statementId}/proof`);
     expect(proof.statement).toMatchObject({ subject: domain, sequence: n + 1, event: ["attested", "revoked"][n] });
-    expect(verifyOffline(proof, root)).toMatchObject({ verdict: "verified", statementId });
+    // A revocation is genuine evidence, but no mark that stands.
+    const report = verifyOffline(proof, root);
+    expect(report).toMatchObject({ verdict: ["verified", "not verified"][n], statementId });
+    expect(report.steps.filter(({ result }) => result === "failed").map(({ name }) => name)).toEqual(
+      [[], ["status"]][n],
+    );
   }
   expect(envelopeId(await issuer.json(`/api/marks/domain/${domain.toUpperCase()}/proof`))).toBe(issued[1].statementId);
 });
