@@ -3,7 +3,9 @@ import type { Basis } from "../../shared/domains/claims.ts";
 import { verifyUrlOf } from "../../shared/domains/lookup.ts";
 import { lookupOf, type Target } from "../../shared/domains/target.ts";
 import type { Hex } from "../../shared/hex.ts";
+import { InvalidInput } from "../../shared/invalid-input.ts";
 import type { Envelope, Statement } from "../../shared/proof/envelope.ts";
+import { containsEmail } from "../../shared/text/normalize-email.ts";
 import type { Env } from "../edge/env.ts";
 import { Refusal } from "../edge/refusal.ts";
 import { setting } from "../edge/settings.ts";
@@ -39,17 +41,20 @@ export class Attester {
   ): Issued {
     const { env, records, issue, send } = this.#context;
     const { hash: targetHash, surface, subject } = target;
+    if (surface === "Article" && containsEmail(subject)) {
+      throw new InvalidInput("target: an article's URL is published, so it must not hold an e-mail address");
+    }
     const { id: artifactHash, envelope } = issue({
       event: "attested",
       subject,
       claims: { targetHash, surface, score, ...basis },
     });
-    const contentHash = "contentHash" in basis ? basis.contentHash : undefined;
     records.addAttestation(target, {
       artifactHash,
       score,
       issuedAt: envelope.statement.issuedAt,
-      contentHash,
+      contentHash: "contentHash" in basis ? basis.contentHash : undefined,
+      attestedBy: "attestedBy" in basis ? basis.attestedBy : undefined,
       ...origin,
     });
 

@@ -51,7 +51,7 @@ export class HolderDesk {
       checkedAt: own && Math.floor(own.checkStartedAt / 1000),
       scan: own && scanReport(domain, own.scan),
       subscription: { status: subscriptionStatus(subscription, nowSeconds()), subscription },
-      mark: own || records.standing(hash).accountId === accountId ? records.mark(hash) : null,
+      mark: (holder ?? records.standing(hash)).accountId === accountId ? records.mark(hash) : null,
     };
   }
 
@@ -103,7 +103,9 @@ export class HolderDesk {
     const { accountId, target, contentHash } = request;
     const attestedBy = this.assertMayAttest(request);
     const standing = attester.standing(target);
-    if (standing && records.newest(target.hash)?.contentHash === (contentHash ?? null)) return standing;
+    const newest = records.newest(target.hash);
+    const isSame = newest?.contentHash === (contentHash ?? null) && newest.attestedBy === (attestedBy ?? null);
+    if (standing && isSame) return standing;
     quotas.spend(limits.ATTESTATIONS, accountId);
     return attester.attest(target, { score: 100, accountId, basis: { basis: "control", attestedBy, contentHash } });
   }
@@ -123,7 +125,11 @@ export class HolderDesk {
     }
     if (!domain && proven.length > 1)
       throw new InvalidInput(`domain: is required, to choose among ${proven.slice(0, 5).join(", ")}`);
-    return domain ?? proven[0];
+    const attestedBy = domain ?? (proven[0] as string);
+    if (records.standing(parseTarget(attestedBy, "Domain").hash).blocked) {
+      throw new Refusal(403, `the issuer revoked ${attestedBy}, so nothing can be attested in its name`);
+    }
+    return attestedBy;
   }
 
   revoke({ accountId, target }: HolderRequest, reason: string): Issued {

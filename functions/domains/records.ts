@@ -16,7 +16,8 @@ const MIGRATIONS = [
    CREATE TABLE subscriptions (target_hash TEXT PRIMARY KEY, domain TEXT NOT NULL, plan TEXT NOT NULL, expires_at INTEGER NOT NULL) WITHOUT ROWID;
    CREATE TABLE attestations (
      position INTEGER PRIMARY KEY, artifact_hash TEXT NOT NULL UNIQUE, target_hash TEXT NOT NULL, score INTEGER NOT NULL,
-     issued_at INTEGER NOT NULL, content_hash TEXT, idempotency_key TEXT UNIQUE, revocation_id TEXT, revoke_reason TEXT);
+     issued_at INTEGER NOT NULL, content_hash TEXT, attested_by TEXT, idempotency_key TEXT UNIQUE,
+     revocation_id TEXT, revoke_reason TEXT);
    CREATE INDEX attestations_by_target ON attestations (target_hash)`,
 ];
 
@@ -26,6 +27,7 @@ export interface IssuedAttestation {
   score: number;
   issuedAt: number;
   contentHash: string | null;
+  attestedBy: string | null;
   revokeReason: string | null;
 }
 
@@ -42,7 +44,7 @@ type MarkRow = Omit<IssuedMark, "blocked"> & { position: number; blocked: number
 const toMark = ({ position: _, blocked, ...mark }: MarkRow): IssuedMark => ({ ...mark, blocked: blocked === 1 });
 
 const ATTESTATIONS = `SELECT artifact_hash AS artifactHash, target_hash AS targetHash, score, issued_at AS issuedAt,
-  content_hash AS contentHash, revoke_reason AS revokeReason FROM attestations`;
+  content_hash AS contentHash, attested_by AS attestedBy, revoke_reason AS revokeReason FROM attestations`;
 
 /** Targets, subscriptions, and what has been issued. */
 export class Records {
@@ -128,18 +130,20 @@ export class Records {
       issuedAt: number;
       accountId: string | null;
       contentHash?: string;
+      attestedBy?: string;
       idempotencyKey?: string;
     },
   ): void {
     const position = this.#db.value<number>(
-      `INSERT INTO attestations (artifact_hash, target_hash, score, issued_at, content_hash, idempotency_key)
-       VALUES (?, ?, ?, ?, ?, ?) RETURNING position`,
+      `INSERT INTO attestations (artifact_hash, target_hash, score, issued_at, content_hash, attested_by, idempotency_key)
+       VALUES (?, ?, ?, ?, ?, ?, ?) RETURNING position`,
       ...[
         issued.artifactHash,
         hash,
         issued.score,
         issued.issuedAt,
         issued.contentHash ?? null,
+        issued.attestedBy ?? null,
         issued.idempotencyKey ?? null,
       ],
     );

@@ -52,13 +52,14 @@ export class Watch {
 
   /** Control was seen: the account is the holder from now on. */
   recordProof({ domain, accountId, startedAt, control, scan }: Inspection): void {
-    const { holdings, mail } = this.#context;
+    const { holdings, records, mail } = this.#context;
     const before = holdings.watched(domain);
     if (!control.method || !scan) return;
-    if (before && before.accountId !== accountId) {
+    const { accountId: last } = before ?? records.standing(parseTarget(domain, "Domain").hash);
+    if (last && last !== accountId && holdings.token(last, domain)) {
       // A record that the last holder left behind must not win the domain back.
-      holdings.newToken(before.accountId, domain);
-      mail({ to: { accountId: before.accountId }, ...letters.takenOver(domain) });
+      holdings.newToken(last, domain);
+      if (before) mail({ to: { accountId: last }, ...letters.takenOver(domain) });
     }
     const own = before?.accountId === accountId ? before : null;
     if (own && own.checkStartedAt > startedAt) return;

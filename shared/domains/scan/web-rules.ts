@@ -2,7 +2,7 @@ import { failed, type Outcome, passed } from "../../proof/report.ts";
 import { DAY_SECONDS } from "../../time.ts";
 
 const MIN_HSTS_DAYS = 180;
-const ANY_HOST = ["*", "http:", "https:"];
+const ANY_HOST = /^https?:$|^(https?:\/\/)?\*(:|\/|$)/;
 
 type HeaderList = { get(name: string): string | null };
 
@@ -68,7 +68,7 @@ function policiesOf(headers: HeaderList): Map<string, string[]>[] {
 }
 
 function isLimited(sources: string[]): boolean {
-  return !sources.some((source) => ANY_HOST.includes(source) || /^https?:\/\/\*(:|\/|$)/.test(source));
+  return !sources.some((source) => ANY_HOST.test(source));
 }
 
 function firstValue(headers: HeaderList, name: string): string {
