@@ -7,5 +7,6 @@ export function asHash(text: string): Hex | null {
 }
 
 export function shortHash(hash: string): string {
-  return hash.length > 20 ? `${hash.slice(0, 10)}…${hash.slice(-8)}` : hash;
+  const shown = hash.startsWith("sha256:") ? 15 : 10;
+  return hash.length > shown + 10 ? `${hash.slice(0, shown)}…${hash.slice(-8)}` : hash;
 }

@@ -1,4 +1,4 @@
-import type { Holding, Verification } from "../../shared/domains/holding.ts";
+import type { Holding, ScanReport, Verification } from "../../shared/domains/holding.ts";
 import { embedOf } from "../../shared/domains/lookup.ts";
 import { callApi } from "../call-api.ts";
 import { Copyable } from "../components/copy.tsx";
@@ -11,7 +11,7 @@ import { brand, publicUrl } from "../page.ts";
 import { RevokeForm } from "./revoke-form.tsx";
 
 export function DomainCard({ holding, token, reload }: { holding: Holding; token: string; reload(): void }) {
-  const { domain, control, scan, mark, revokesAt } = holding;
+  const { domain, control, scan, mark, revokesAt, subscription } = holding;
   const path = `/api/domains/${domain}`;
   const stands = mark?.revokeReason === null;
   const [signal, label] = standingOf(holding);
@@ -34,16 +34,18 @@ export function DomainCard({ holding, token, reload }: { holding: Holding; token
           {brand} revoked this mark: “{mark.revokeReason}” Only {brand} can lift that.
         </Notice>
       )}
-      <Challenge holding={holding} />
-      <ActionButton primary={control !== "proven"} label="Check now" action={check} />
-      {scan && (
-        <details open>
-          <summary>Scan: {scan.score === null ? "no check could run" : `${scan.score} out of 100`}</summary>
-          <ScanChecks checks={scan.checks} />
-        </details>
+      {control === "proven" && subscription.status !== "active" && !mark?.blocked && (
+        <Notice>Control is proved. The mark follows once {brand} has an active subscription for this domain.</Notice>
+      )}
+      {!mark?.blocked && (
+        <>
+          <Challenge holding={holding} />
+          <ActionButton primary={control !== "proven"} label="Check now" action={check} />
+          {scan && <Scan scan={scan} />}
+        </>
       )}
       {stands && (
-        <details open>
+        <details open={signal === "yes"}>
           <summary>Badge</summary>
           <EmbedPanel
             embedFor={(look) => embedOf({ domain }, { ...look, baseUrl: publicUrl, brand })}
@@ -75,6 +77,26 @@ function Challenge({ holding: { dns, http, control } }: { holding: Holding }) {
         ]}
       />
     </details>
+  );
+}
+
+/** What needs work is in view, and what passed is folded away. */
+function Scan({ scan: { score, checks } }: { scan: ScanReport }) {
+  const passed = checks.filter(({ result }) => result === "passed");
+  const others = checks.filter(({ result }) => result !== "passed");
+  return (
+    <>
+      <h4>Scan: {score === null ? "no check could run" : `${score} out of 100`}</h4>
+      {others.length > 0 && <ScanChecks checks={others} />}
+      {passed.length > 0 && (
+        <details>
+          <summary>
+            {passed.length} of {checks.length} checks passed
+          </summary>
+          <ScanChecks checks={passed} />
+        </details>
+      )}
+    </>
   );
 }
 

@@ -17,6 +17,7 @@ export function Domains({ token }: { token: string }) {
   return (
     <Section title="Domains">
       {!value && <Pending error={error} what="your domains" />}
+      {value?.domains.length === 0 && <p class="muted">Add a domain to get the value that proves it is yours.</p>}
       {value?.domains.map((holding) => (
         <DomainCard key={holding.domain} holding={holding} token={token} reload={reload} />
       ))}

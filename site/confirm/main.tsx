@@ -13,7 +13,7 @@ const WORDING = {
   address: {
     title: "Confirm this address",
     button: "Confirm",
-    note: `The account that asked can then publish a mark for it. ${FINDABLE_NOTICE}`,
+    note: `If you confirm, the account that asked can publish a mark for it. ${FINDABLE_NOTICE}`,
   },
   recover: { title: "Replace your API key", button: "Make a new key", note: "Your present key then stops working." },
 };
@@ -30,7 +30,8 @@ function Confirm() {
   return (
     <div class="intro" aria-live="polite">
       <h1>{wording?.title ?? "A link from a mail"}</h1>
-      {!wording && <Pending error={error} what="the link" />}
+      {!wording && !error && <Pending what="the link" />}
+      {error && <p class="lead">Nothing was changed: {error}.</p>}
       {wording && !used && (
         <>
           <p class="lead">

@@ -18,20 +18,23 @@ export function Findings({ attestation, evidence }: { attestation: Attestation; 
   const statement = isSigned ? proof?.statement : undefined;
   const basis = statement?.claims as Basis | undefined;
   const contentHash = basis && "contentHash" in basis && basis.contentHash;
-  const isNamed = attestation.surface === "Article" || attestation.surface === "Document";
+  const subjectIf = (surface: Surface) => attestation.surface === surface && statement?.subject;
+  const fileHash = subjectIf("Document");
   const isChecking = !evidence.value && !evidence.error;
 
   return (
     <Section title="What was checked">
       <Facts
         rows={[
-          ["Subject", `${SURFACE_NAMES[attestation.surface]}${statement && isNamed ? `: ${statement.subject}` : ""}`],
+          ["Subject", SURFACE_NAMES[attestation.surface]],
+          ["URL", subjectIf("Article")],
+          ["File", fileHash && <Hash key="file" value={fileHash} what="the file’s hash" />],
           ["Attested by", basis?.basis === "control" ? basis.attestedBy : null],
           [
             "Content",
             contentHash && <Hash key="content" value={contentHash} what="the hash of the content as fetched" />,
           ],
-          ["Score", `${attestation.score} out of 100`],
+          ["Score", basis?.basis !== "control" && `${attestation.score} out of 100`],
           [
             "Basis",
             basis

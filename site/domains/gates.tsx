@@ -11,6 +11,7 @@ const SUBSCRIPTION = {
 
 export function Gates({ reply: { attestation, subscription: gate } }: { reply: AttestationReply }) {
   const subscription = gate?.subscription;
+  const needsSubscription = gate !== null || attestation?.surface === "Domain";
   return (
     <Section title={gate ? "The two conditions" : "The condition"}>
       <ul class="results side-by-side">
@@ -28,21 +29,23 @@ export function Gates({ reply: { attestation, subscription: gate } }: { reply: A
             "The chain has no record of this target."
           )}
         </Result>
-        <Result
-          title="Subscription"
-          {...(gate ? SUBSCRIPTION[gate.status] : { signal: "unknown", label: "not checked" })}
-        >
-          {subscription ? (
-            <>
-              The plan “{subscription.plan}” {gate.status === "active" ? "runs until" : "ended on"}{" "}
-              <Time at={subscription.expiresAt} />.
-            </>
-          ) : gate ? (
-            "This domain has no plan with the issuer."
-          ) : (
-            "A look-up by hash reads the chain alone."
-          )}
-        </Result>
+        {needsSubscription && (
+          <Result
+            title="Subscription"
+            {...(gate ? SUBSCRIPTION[gate.status] : { signal: "unknown", label: "not checked" })}
+          >
+            {subscription ? (
+              <>
+                The plan “{subscription.plan}” {gate.status === "active" ? "runs until" : "ended on"}{" "}
+                <Time at={subscription.expiresAt} />.
+              </>
+            ) : gate ? (
+              "This domain has no plan with the issuer."
+            ) : (
+              "A look-up by hash reads the chain alone."
+            )}
+          </Result>
+        )}
       </ul>
     </Section>
   );

@@ -14,7 +14,7 @@ export function ScanChecks({ checks }: { checks: Check[] }) {
     <ul class="results side-by-side">
       {checks.map(({ title, weight, result, detail, fix }) => (
         <Result key={title} signal={RESULT_SIGNALS[result]} title={title} label={result}>
-          {weight && `${weight} points. `}
+          {weight && result !== "not checked" && `${result === "failed" ? "0 of " : ""}${weight} points. `}
           {detail}
           {fix && <span class="fix">Fix: {fix}</span>}
         </Result>

@@ -1,5 +1,5 @@
 import { subjectsMatching } from "../../shared/domains/target.ts";
-import { asHash, shortHash } from "../../shared/hex.ts";
+import { shortHash } from "../../shared/hex.ts";
 import type { LogEntryPage } from "../../shared/proof/log-entry.ts";
 import { formatTime } from "../../shared/time.ts";
 import { callApi } from "../call-api.ts";
@@ -40,7 +40,9 @@ export function EntryList({ subject }: { subject: string }) {
         {entries.map((entry) => (
           <li key={entry.id}>
             <a href={`/explorer/?id=${entry.id}`}>Entry {entry.index}</a>
-            <strong>{asHash(entry.subject) ? shortHash(entry.subject) : entry.subject}</strong>
+            <strong>
+              {/^(0x|sha256:)[0-9a-f]{64}$/.test(entry.subject) ? shortHash(entry.subject) : entry.subject}
+            </strong>
             <span>
               {entry.kind} {entry.event}
             </span>
