@@ -3,6 +3,7 @@ import { FINDABLE_NOTICE } from "../../shared/accounts/findable-notice.ts";
 import type { Letter } from "./letter.ts";
 
 const IGNORE = "If you did not ask for this, ignore this mail.";
+const reasonGiven = (reason?: string) => (reason ? [`The reason given: ${reason}`] : []);
 
 export const applicationReceived = (path: string): Letter => ({
   subject: "confirm your e-mail address",
@@ -13,12 +14,13 @@ export const applicationReceived = (path: string): Letter => ({
   ],
 });
 
-export const approved = (apiKey: string): Letter => ({
+export const approved = (apiKey: string, reason?: string): Letter => ({
   subject: "your account is approved",
   blocks: [
     "This is your API key. We keep only a hash of it, so store it somewhere safe.",
     { code: apiKey },
     { label: "Sign in with it, and add your first domain", path: "/account/" },
+    ...reasonGiven(reason),
   ],
 });
 
@@ -34,7 +36,7 @@ export const statusChanged = (status: "rejected" | "suspended" | "approved", rea
       suspended: "Your API key is refused until the account is restored.",
       approved: "Your API key works again.",
     }[status],
-    ...(reason ? [`The reason given: ${reason}`] : []),
+    ...reasonGiven(reason),
   ],
 });
 

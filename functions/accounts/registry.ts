@@ -77,7 +77,7 @@ export class Accounts extends Registry {
       this.#accounts.setStatus(accountId, to);
       const letter =
         action === "approve"
-          ? letters.approved(this.#accounts.replaceKey(accountId))
+          ? letters.approved(this.#accounts.replaceKey(accountId), reason)
           : letters.statusChanged(to, reason);
       if (account.email) this.mail({ to: { email: account.email }, ...letter });
       return this.byId(accountId) as Account;

@@ -191,7 +191,8 @@ test("the issuer lists, approves, suspends, rejects and creates accounts from th
   expect(stdout).toContain(`${id}  pending    Ada <${email}> (not confirmed)`);
   expect(stdout).not.toContain("\u001b");
 
-  expect((await run("approve", id)).stdout).toContain("approved");
+  expect((await run("approve", id, "--reason", "Known to us")).stdout).toContain("approved");
+  expect((await lastMailTo(issuer, email)).text).toContain("Known to us");
   expect((await run("suspend", id, "--reason", "Unpaid")).stdout).toContain("suspended");
   expect((await lastMailTo(issuer, email)).text).toContain("Unpaid");
   expect(await run("reject", id)).toMatchObject({ code: 1, stderr: expect.stringContaining("is suspended") });
