@@ -34,7 +34,7 @@ export function httpOrigin(address: string, what: string): string {
   return new URL(address).origin;
 }
 
-interface Call {
+export interface Call {
   method?: string;
   path: string;
   body?: object;

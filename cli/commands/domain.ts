@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import type { Holding, ScanReport, Verification } from "../../shared/domains/holding.ts";
 import { normalizeDomain } from "../../shared/text/normalize-domain.ts";
 import { EXIT } from "../exit.ts";
+import { askAsHolder } from "../local/local-account.ts";
 import { type ServerOptions, serverCommand } from "../options.ts";
 import { ask } from "../server.ts";
 import { report, table } from "../terminal.ts";
@@ -17,7 +18,7 @@ export function addDomain(program: Command): void {
 }
 
 async function add(typed: string, options: ServerOptions): Promise<void> {
-  const reply = await ask<Holding>(options, { method: "POST", path: "/api/domains", body: { domain: typed } });
+  const reply = await askAsHolder<Holding>(options, { method: "POST", path: "/api/domains", body: { domain: typed } });
   report(options, reply, ({ domain, dns, http }) => [
     `Prove control of ${domain} in one of two ways, and leave the proof in place.`,
     "",
@@ -36,7 +37,7 @@ async function add(typed: string, options: ServerOptions): Promise<void> {
 }
 
 async function verify(typed: string, options: ServerOptions): Promise<void> {
-  const reply = await ask<Verification>(options, {
+  const reply = await askAsHolder<Verification>(options, {
     method: "POST",
     path: `/api/domains/${normalizeDomain(typed)}/verify`,
   });
@@ -55,7 +56,7 @@ async function scan(domain: string, options: ServerOptions): Promise<void> {
 }
 
 async function list(options: ServerOptions): Promise<void> {
-  report(options, await ask<{ domains: Holding[] }>(options, { path: "/api/domains" }), ({ domains }) =>
+  report(options, await askAsHolder<{ domains: Holding[] }>(options, { path: "/api/domains" }), ({ domains }) =>
     domains.length
       ? table(
           domains.map(({ domain, control, subscription }) => [

@@ -1,7 +1,12 @@
 import { randomBytes } from "node:crypto";
 import { isApiKey } from "../../shared/accounts/api-key.ts";
-import { callServer, type Server } from "../server.ts";
+import type { ServerOptions } from "../options.ts";
+import { type Call, callServer, findServer, type Server } from "../server.ts";
 import { readLocalState, updateLocalState } from "./local-state.ts";
+
+export async function askAsHolder<Reply>(options: ServerOptions, call: Call): Promise<Reply> {
+  return callServer(await asHolder(await findServer(options)), call);
+}
 
 /** On the local instance, a holder's command needs no key: it acts as an account that is made on first use. */
 export async function asHolder(server: Server, name = "Local holder"): Promise<Server> {

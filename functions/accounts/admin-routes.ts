@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { ACCOUNT_ACTIONS, ACCOUNT_STATUSES, accountPageSchema, accountSchema } from "../../shared/accounts/account.ts";
-import { choiceSchema, noteSchema } from "../edge/input-schemas.ts";
+import { choiceSchema, noteSchema } from "../../shared/text/input-schemas.ts";
 import { pageQuerySchema } from "../edge/paging.ts";
 import { route } from "../edge/route.ts";
 import { accountsOf } from "./accounts-of.ts";

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { issuedMarkPageSchema, issuedReplySchema, subscriptionGateSchema } from "../../shared/domains/reply-schemas.ts";
 import { parseTarget } from "../../shared/domains/target.ts";
-import { idempotencyHeaderSchema, publishedLineSchema } from "../edge/input-schemas.ts";
+import { idempotencyHeaderSchema, publishedLineSchema } from "../../shared/text/input-schemas.ts";
 import { pageQuerySchema } from "../edge/paging.ts";
 import { route } from "../edge/route.ts";
 import { hashArticle } from "./article.ts";

@@ -1,5 +1,4 @@
 import * as z from "zod";
-import { normalizeOwnableDomain } from "../../shared/domains/challenge.ts";
 import {
   holdingSchema,
   scanReportSchema,
@@ -7,9 +6,10 @@ import {
   verificationSchema,
 } from "../../shared/domains/holding.ts";
 import { scanReport } from "../../shared/domains/scan/scan-report.ts";
+import { normalizedBy } from "../../shared/text/input-schemas.ts";
+import { normalizeOwnableDomain } from "../../shared/text/ownable-domain.ts";
 import { Unavailable } from "../../shared/unavailable.ts";
 import type { Env } from "../edge/env.ts";
-import { normalizedBy } from "../edge/input-schemas.ts";
 import { describeQuota } from "../edge/quotas.ts";
 import { clientNetwork } from "../edge/rate-limit.ts";
 import { Refusal } from "../edge/refusal.ts";

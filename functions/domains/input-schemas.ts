@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { SURFACES } from "../../shared/domains/attestation.ts";
-import { choiceSchema, domainSchema, publishedLineSchema } from "../edge/input-schemas.ts";
+import { choiceSchema, domainSchema, publishedLineSchema } from "../../shared/text/input-schemas.ts";
 
 export const domainParamsSchema = z.object({ domain: domainSchema });
 export const targetSchema = z.string().max(2048).meta({ example: "shop.example" });

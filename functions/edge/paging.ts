@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { queryNumberSchema } from "./input-schemas.ts";
+import { queryNumberSchema } from "../../shared/text/input-schemas.ts";
 
 /** For lists that are read newest first. A reply's `next` is the following page's `before`. */
 export const pageQuerySchema = z.object({

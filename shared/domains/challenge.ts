@@ -1,7 +1,3 @@
-import { getDomain } from "tldts";
-import { InvalidInput } from "../invalid-input.ts";
-import { normalizeDomain } from "../text/normalize-domain.ts";
-
 export type ControlMethod = "dns" | "http";
 
 export function challengeFor(domain: string, token: string) {
@@ -10,11 +6,4 @@ export function challengeFor(domain: string, token: string) {
     dns: { name: `_proofmark.${domain}`, value },
     http: { url: `https://${domain}/.well-known/proofmark.txt`, value },
   };
-}
-
-/** A name that one party can control: not an IP address, and not a public suffix such as co.uk or github.io. */
-export function normalizeOwnableDomain(input: string): string {
-  const domain = normalizeDomain(input);
-  if (getDomain(domain, { allowPrivateDomains: true }) === null) throw new InvalidInput(`${domain} is a public suffix`);
-  return domain;
 }
