@@ -8,13 +8,20 @@ import type { AppEnv } from "./edge/env.ts";
 import { frame } from "./edge/frame.ts";
 import { LazyObject } from "./edge/lazy-object.ts";
 import { markRoutes } from "./marks/routes.ts";
+import { reputationKind, reputationPublicRoutes } from "./reputation/reputation-kind.ts";
 
 // Cached public reads are mounted here. Everything else loads when it is first asked for.
 const app = new Hono<AppEnv>();
 app.route("/", domainPublicRoutes);
 app.route("/", cardPublicRoutes);
 app.route("/", behaviorPublicRoutes);
-app.route("/", markRoutes(new Map(Object.entries({ domain: domainKind, card: cardKind, behavior: behaviorKind }))));
+app.route("/", reputationPublicRoutes);
+app.route(
+  "/",
+  markRoutes(
+    new Map(Object.entries({ domain: domainKind, card: cardKind, behavior: behaviorKind, reputation: reputationKind })),
+  ),
+);
 app.notFound(async (c) => (await import("./api.ts")).api.fetch(c.req.raw, c.env, c.executionCtx));
 
 export default { fetch: frame(app) };
@@ -41,4 +48,8 @@ export class CardRegistry extends LazyObject {
 
 export class LicenseRegistry extends LazyObject {
   protected load = async () => (await import("./behavior/registry.ts")).Licenses;
+}
+
+export class ReputationRegistry extends LazyObject {
+  protected load = async () => (await import("./reputation/registry.ts")).Reputations;
 }

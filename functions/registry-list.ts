@@ -2,8 +2,14 @@ import { accountsOf } from "./accounts/accounts-of.ts";
 import { licensesOf } from "./behavior/licenses-of.ts";
 import { cardsOf } from "./cards/cards-of.ts";
 import { domainsOf } from "./domains/domains-of.ts";
+import { reputationsOf } from "./reputation/reputations-of.ts";
 
 /** The registries that issue statements. */
-export const SIGNING_REGISTRIES = { domains: domainsOf, behavior: licensesOf, cards: cardsOf };
+export const SIGNING_REGISTRIES = {
+  domains: domainsOf,
+  reputation: reputationsOf,
+  behavior: licensesOf,
+  cards: cardsOf,
+};
 
 export const REGISTRIES = { accounts: accountsOf, ...SIGNING_REGISTRIES };

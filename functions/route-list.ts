@@ -8,23 +8,35 @@ import { domainAdminRoutes } from "./domains/admin-routes.ts";
 import { historyRoute } from "./domains/history-route.ts";
 import { holderRoutes } from "./domains/holder-routes.ts";
 import { holdingRoutes } from "./domains/holding-routes.ts";
-import type { Route } from "./edge/route.ts";
+import type { Operation, Route } from "./edge/route.ts";
 import { statusRoute } from "./issuer/status-route.ts";
 import { keyRoutes } from "./log/key-routes.ts";
 import { logRoutes } from "./log/routes.ts";
+import { CACHED_READS } from "./openapi/cached-reads.ts";
+import { descriptionRoutes } from "./openapi/routes.ts";
+import { identityRoutes } from "./reputation/identity-routes.ts";
+import { reputationRoutes } from "./reputation/routes.ts";
 
-export const ROUTES: Route[] = [
-  healthRoute,
-  statusRoute,
-  ...logRoutes,
-  ...keyRoutes,
-  ...accountRoutes,
-  ...accountAdminRoutes,
-  historyRoute,
-  ...holdingRoutes,
-  ...holderRoutes,
-  ...domainAdminRoutes,
-  ...cardRoutes,
-  ...behaviorRoutes,
-  ...behaviorAdminRoutes,
-];
+/** By their heading in the API reference. An entry without a handler is a cached read. */
+const GROUPS: Record<string, (Route | Operation)[]> = {
+  "Marks and the log": [...CACHED_READS.marks, ...logRoutes],
+  Accounts: [...accountRoutes, ...accountAdminRoutes],
+  Domains: [...CACHED_READS.domains, historyRoute, ...holdingRoutes, ...holderRoutes, ...domainAdminRoutes],
+  "Trust Cards": [...CACHED_READS.cards, ...cardRoutes],
+  Behavior: [...CACHED_READS.behavior, ...behaviorRoutes, ...behaviorAdminRoutes],
+  Reputation: [...CACHED_READS.reputation, ...reputationRoutes, ...identityRoutes],
+  Service: [healthRoute, statusRoute, ...keyRoutes, ...descriptionRoutes(operations)],
+};
+
+export const ROUTES: Route[] = Object.values(GROUPS)
+  .flat()
+  .filter((entry) => "handle" in entry);
+
+function operations(): Record<string, Operation[]> {
+  return Object.fromEntries(
+    Object.entries(GROUPS).map(([tag, entries]) => [
+      tag,
+      entries.map((entry) => ("handle" in entry ? entry.operation : entry)),
+    ]),
+  );
+}

@@ -13,6 +13,7 @@ await Promise.all([
     entryPoints: ["functions/index.ts"],
     outdir: "dist/worker",
     conditions: ["workerd"],
+    loader: { ".md": "text" },
     external: ["cloudflare:*"],
     minifySyntax: true,
     minifyWhitespace: true,

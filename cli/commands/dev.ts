@@ -3,6 +3,7 @@ import { embedOf } from "../../shared/domains/lookup.ts";
 import { renderSnippet } from "../../shared/marks/snippets.ts";
 import type { Instance } from "../local/instance.ts";
 import { fromEnvironment, PASSED_ON } from "../local/local-settings.ts";
+import { readLocalState } from "../local/local-state.ts";
 import { stateDir } from "../local/state-dir.ts";
 import { print, table, warn } from "../terminal.ts";
 
@@ -54,9 +55,11 @@ function welcome({ url, chain }: Instance, { demo, brand }: { demo: boolean; bra
       ["Log", `${url}/explorer/`],
       ["Chain", chain.url],
       ["State", stateDir()],
-      ["Demo marks", demo ? "verified.example, grace.example, expired.example, revoked.example" : null],
-      ["Demo card", demo ? `${url}/verify/?card=demo-agent` : null],
-      ["Demo behavior", demo ? `${url}/verify/demo-agent` : null],
+      ["Demo domains", demo ? "verified.example, grace.example, expired.example, revoked.example" : null],
+      ...Object.entries(readLocalState(stateDir()).demoPages ?? {}).map(([kind, path]): [string, string] => [
+        kind,
+        `${url}${path}`,
+      ]),
     ]),
     "",
     "Paste this into any page:",

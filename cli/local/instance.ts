@@ -78,9 +78,9 @@ async function assemble(options: InstanceOptions, undo: (() => unknown)[]) {
   if (options.demo && !state.demoSeeded) {
     // On a private port, so that /health answers only once the demo is there.
     const seeding = await start(0, { RPC_URLS: chain.url });
-    await seedDemo({ url: seeding.url, token: adminToken, stateDir: dir }).finally(seeding.stop);
+    const demoPages = await seedDemo({ url: seeding.url, token: adminToken, stateDir: dir }).finally(seeding.stop);
     await chain.save();
-    updateLocalState(dir, { demoSeeded: true });
+    updateLocalState(dir, { demoSeeded: true, demoPages });
   }
 
   let { statementKeys } = state;

@@ -16,6 +16,7 @@ const stateSchema = z.looseObject({
   logKey: z.string(),
   statementKeys: z.string(),
   demoSeeded: z.boolean(),
+  demoPages: z.record(z.string(), z.string()).optional(),
   /** The API keys of the accounts that the CLI made here, by their names. */
   accountKeys: z.record(z.string(), z.string()).optional(),
 });

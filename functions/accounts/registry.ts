@@ -70,6 +70,12 @@ export class Accounts extends Registry {
     });
   }
 
+  /** The account of an agent that registers itself. Its registry counts these. */
+  createForAgent(name: string): { accountId: string; apiKey: string } {
+    const accountId = this.#accounts.add({ name, email: null }, { type: "agent", status: "approved" });
+    return { accountId, apiKey: this.#accounts.replaceKey(accountId) };
+  }
+
   decide(accountId: string, { action, reason }: { action: AccountAction; reason?: string }): Account {
     const account = this.byId(accountId);
     if (!account) throw new Refusal(404, "no such account");

@@ -1,8 +1,8 @@
 import * as z from "zod";
-import { type Account, linkSchema, type Profile, profileSchema } from "../../shared/accounts/account.ts";
+import { type Account, linkSchema, type Profile } from "../../shared/accounts/account.ts";
 import { apiKeyPrefix } from "../../shared/accounts/api-key.ts";
 import { FINDABLE_NOTICE } from "../../shared/accounts/findable-notice.ts";
-import { emailSchema, lineSchema, noteSchema, queryNumberSchema } from "../../shared/text/input-schemas.ts";
+import { emailSchema, lineSchema, noteSchema } from "../../shared/text/input-schemas.ts";
 import { isoTime } from "../../shared/time.ts";
 import { describeQuota } from "../edge/quotas.ts";
 import { clientNetwork, limitByIp } from "../edge/rate-limit.ts";
@@ -38,19 +38,6 @@ export const accountRoutes = [
       status: "pending" as const,
       message: "Application received. Confirm your address with the link we mailed; your API key follows on approval.",
     }),
-  ),
-
-  route(
-    {
-      method: "get",
-      path: "/me",
-      aliases: ["/v1/me"],
-      summary: "Your profile",
-      access: "account",
-      query: z.object({ limit: queryNumberSchema({ min: 1 }), offset: queryNumberSchema() }),
-      reply: z.object({ operator: profileSchema, agents: z.array(z.never()) }),
-    },
-    ({ caller }) => ({ operator: profileOf(caller), agents: [] }),
   ),
 
   route(

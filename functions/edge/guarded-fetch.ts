@@ -84,6 +84,11 @@ export function assertAnswered(fetched: Fetched): Fetched {
   return fetched;
 }
 
+/** The guard's first check, for a caller that has something to do before it fetches. */
+export function assertFetchable(env: Env, url: string, resolve: Resolve): Promise<void> {
+  return assertPublic(new URL(url), { allowLoopback: setting(env, "ALLOW_LOCAL_FETCH") }, resolve);
+}
+
 async function assertPublic(url: URL, rules: GuardRules, resolve: Resolve): Promise<void> {
   const name = checkUrl(url, rules);
   if (name === null) return;

@@ -36,6 +36,10 @@ export interface Operation<
   reply: z.ZodType<Reply> | string;
   /** What each status means, beyond those that follow from the rest. The lowest is the default. */
   statuses?: Record<number, string>;
+  /** Error statuses whose body is the reply all the same. */
+  repliesAlsoWith?: number[];
+  /** A badge has no error status. */
+  alwaysAnswers?: boolean;
   /** Errors are `{success: false, error, code}`, and this is the code of a request that does not validate. */
   invalidCode?: string;
 }

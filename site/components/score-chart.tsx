@@ -19,11 +19,7 @@ export function ScoreChart({ points, max, guides }: Props) {
   const x = (step: number) => `${points.length > 1 ? 12 + (86 * step) / (points.length - 1) : 55}%`;
   return (
     <figure class="chart">
-      <svg
-        height={HEIGHT}
-        role="img"
-        aria-label={`The last ${points.length} scores, from ${first.value} to ${last.value}`}
-      >
+      <svg height={HEIGHT} role="img" aria-label={`${points.length} scores, from ${first.value} to ${last.value}`}>
         {[0, ...guides, max].map((value) => (
           <g key={value} class="guide">
             <line x1="36" x2="100%" y1={y(value)} y2={y(value)} />

@@ -3,18 +3,21 @@ import { cardName } from "../../shared/cards/card-name.ts";
 import { lookupFromQuery } from "../../shared/domains/target.ts";
 import { normalizeAgentId } from "../../shared/marks/agent-id.ts";
 import { messageOf } from "../../shared/message-of.ts";
+import { normalizeSid } from "../../shared/reputation/sid.ts";
 import { BehaviorView } from "../behavior/behavior-view.tsx";
 import { CardView } from "../cards/card-view.tsx";
 import { LookupForm } from "../components/lookup-form.tsx";
 import { Verdict } from "../components/results.tsx";
 import { DomainView } from "../domains/domain-view.tsx";
 import { mount, query } from "../page.ts";
+import { ReputationView } from "../reputation/reputation-view.tsx";
 
 /** By the parameter that names the subject. */
 const VIEWS: Record<string, (typed: string) => ComponentChild> = {
   domain: () => <DomainView lookup={lookupFromQuery(query)} />,
   hash: () => <DomainView lookup={lookupFromQuery(query)} />,
   card: (agentId) => <CardView name={cardName(agentId, query.get("version"))} />,
+  sid: (sid) => <ReputationView sid={normalizeSid(sid)} />,
   agent: (agentId) => <BehaviorView agentId={normalizeAgentId(agentId)} />,
 };
 

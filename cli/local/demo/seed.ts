@@ -1,11 +1,24 @@
+import { verifyPathOf } from "../../../shared/marks/addresses.ts";
 import type { Server } from "../../server.ts";
 import { asHolder } from "../local-account.ts";
 import { seedBehavior } from "./behavior.ts";
 import { seedCard } from "./card.ts";
 import { seedDomains } from "./domains.ts";
+import { seedReputation } from "./reputation.ts";
 
-/** Through the same routes as any issuer and holder. Safe to repeat after an interruption. */
-export async function seedDemo(issuer: Server): Promise<void> {
+/** Through the same routes as any issuer and holder. Safe to repeat after an interruption. Returns each demo's page. */
+export async function seedDemo(issuer: Server): Promise<Record<string, string>> {
   const holder = await asHolder(issuer, "Demo publisher");
-  await Promise.all([seedDomains(issuer), seedCard(holder), seedBehavior(issuer)]);
+  const platform = await asHolder(issuer, "Demo platform");
+  const [sid] = await Promise.all([
+    seedReputation(holder, platform),
+    seedDomains(issuer),
+    seedCard(holder),
+    seedBehavior(issuer),
+  ]);
+  return {
+    "Trust Card": verifyPathOf("card", "demo-agent"),
+    Behavior: verifyPathOf("behavior", "demo-agent"),
+    Reputation: verifyPathOf("reputation", sid),
+  };
 }

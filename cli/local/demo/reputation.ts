@@ -1,0 +1,34 @@
+import { ReputationClient } from "../../../shared/client/index.ts";
+import { callServer, type Server } from "../../server.ts";
+
+/** Returns the agent's SID. A platform reports most of its transactions. It is too young to be `clear`. */
+export async function seedReputation(holder: Server, platform: Server): Promise<string> {
+  const [owner, reporter] = [holder, platform].map(
+    ({ url, token }) => new ReputationClient({ apiUrl: url, apiKey: token }),
+  ) as [ReputationClient, ReputationClient];
+  await owner.register({
+    name: "Demo Agent",
+    description: "Answers questions about orders.",
+    modelProvider: "demo",
+    modelName: "demo-1",
+    tools: ["search"],
+  });
+  const sid = (await callServer<{ agents: { sid: string }[] }>(holder, { path: "/me" })).agents[0]?.sid;
+  if (!sid) throw new Error("the demo agent was not registered");
+
+  await callServer(platform, { method: "POST", path: `/agents/${sid}/verify/human` });
+  for (let task = 1; task <= 24; task++) {
+    const signals =
+      task === 9
+        ? { reliabilitySignal: 200 }
+        : { reliabilitySignal: 900, qualitySignal: 820, financialSignal: 760, securitySignal: 800 };
+    const report = {
+      sid,
+      transactionType: "task_completion",
+      outcome: task === 9 ? "timeout" : "success",
+      ...signals,
+    } as const;
+    await (task % 4 ? reporter : owner).reportTransaction(report, { idempotencyKey: `demo-${task}` });
+  }
+  return sid;
+}

@@ -1,0 +1,88 @@
+import { type Context, Hono } from "hono";
+import type { PublicReputation } from "../../shared/client/reputation-wire.ts";
+import type { Hex } from "../../shared/hex.ts";
+import type { ReputationProfile } from "../../shared/reputation/reply-schemas.ts";
+import { asSid, normalizeSid } from "../../shared/reputation/sid.ts";
+import { RECOMMENDATION_TONES } from "../../shared/reputation/tones.ts";
+import type { AppEnv } from "../edge/env.ts";
+import { freshJson } from "../edge/fresh-response.ts";
+import { minuteLimit } from "../edge/minute-limit.ts";
+import { Refusal } from "../edge/refusal.ts";
+import { recordKind } from "../marks/record-kind.ts";
+import { RecordReadings } from "../marks/record-readings.ts";
+import { PUBLIC_READS_A_MINUTE } from "./limits.ts";
+import { reputationsOf } from "./reputations-of.ts";
+
+export const reputationReadings = new RecordReadings<ReputationProfile>("reputation.v1", {
+  read: (env, sid) => reputationsOf(env).profile(sid),
+});
+
+export const reputationKind = recordKind({
+  kind: "reputation",
+  normalize: normalizeSid,
+  readings: reputationReadings,
+  markOf: ({ sid, agent_name, recommendation, composite_score, signed }) => ({
+    subject: sid,
+    name: agent_name,
+    status: recommendation,
+    score: composite_score,
+    issuedAt: signed.issued_at,
+    statementId: signed.statement_id as Hex,
+  }),
+  // The SID, since any agent can take any name.
+  faceOf: ({ sid, recommendation, composite_score }) => ({
+    tone: RECOMMENDATION_TONES[recommendation],
+    verdict: `${composite_score} · ${recommendation}`,
+    subject: sid,
+    keep: "end",
+  }),
+});
+
+/** No agent has a SID of the wrong form. */
+export function sidInPath(typed: string): string {
+  const sid = asSid(typed);
+  if (!sid) throw new Refusal(404, "there is no agent with this SID; a SID is SID-0x and 16 hex digits");
+  return sid;
+}
+
+const limitPublicReads = minuteLimit(PUBLIC_READS_A_MINUTE);
+
+export const reputationPublicRoutes = new Hono<AppEnv>()
+  .on("GET", ["/score/:sid/public", "/v1/score/:sid/public"], (c) => {
+    limitPublicReads(c.req.raw);
+    return respond(c, publicScoreOf);
+  })
+  .get("/api/reputation/:sid", (c) => respond(c, (profile) => profile));
+
+async function respond(c: Context<AppEnv>, shape: (profile: ReputationProfile) => object): Promise<Response> {
+  const { record, freshness } = await reputationReadings.get(c, sidInPath(c.req.param("sid") ?? ""));
+  return freshJson(
+    c.req.raw,
+    record ? shape(record) : { error: "there is no agent with this SID" },
+    freshness,
+    record ? 200 : 404,
+  );
+}
+
+function publicScoreOf(profile: ReputationProfile): PublicReputation {
+  const {
+    sid,
+    agent_name,
+    composite_score,
+    confidence,
+    recommendation,
+    identity_level,
+    operator_name,
+    self_reported_share,
+  } = profile;
+  return {
+    sid,
+    agent_name,
+    composite_score,
+    confidence,
+    recommendation,
+    identity_level,
+    operator_name,
+    self_reported_share,
+  };
+}

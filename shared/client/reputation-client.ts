@@ -1,0 +1,136 @@
+import type * as wire from "./reputation-wire.ts";
+import { type ApiResponse, type ClientOptions, newIdempotencyKey, segment, Transport } from "./transport.ts";
+
+const CONFIDENCES = ["low", "medium", "high"];
+
+export interface ReputationClientOptions extends ClientOptions {
+  /** Not needed for `registerSelf`, `getPublicScore` or `gate`. */
+  apiKey?: string;
+}
+
+/** A platform's own bar. The defaults are the issuer's. */
+export interface Thresholds {
+  /** The least score for `clear`: 700. */
+  clear?: number;
+  /** The least score for `review`: 400. */
+  review?: number;
+  /** The rest are further conditions of `clear`: medium, 1, and any share. */
+  minConfidence?: wire.Confidence;
+  minIdentityLevel?: number;
+  maxSelfReportedShare?: number;
+}
+
+export interface GateDecision {
+  /** True for `clear` alone. */
+  allowed: boolean;
+  /** `unavailable` is no verdict on the agent: the issuer could not be asked. */
+  decision: wire.Recommendation | "unavailable";
+  reasons: string[];
+  score?: wire.PublicReputation | wire.Reputation;
+}
+
+/** Only the constructor throws. */
+export class ReputationClient {
+  readonly #token: string | undefined;
+  readonly #transport: Transport;
+
+  constructor({ apiKey, ...options }: ReputationClientOptions = {}) {
+    this.#token = apiKey?.trim();
+    if (this.#token !== undefined && !/^sk_signet_[0-9a-f]{64}$/.test(this.#token))
+      throw new TypeError("apiKey must be sk_signet_ and 64 hex digits");
+    this.#transport = new Transport(options);
+  }
+
+  /** Makes an account for the agent. Its `api_key` is shown this once. */
+  registerSelf(
+    agent: wire.AgentRegistration,
+  ): Promise<ApiResponse<wire.RegisteredAgent & { api_key: string; api_key_prefix: string }>> {
+    return this.#transport.call({ path: "/v1/register/self", body: agent, once: true });
+  }
+
+  register(agent: wire.AgentRegistration): Promise<ApiResponse<wire.RegisteredAgent>> {
+    return this.#transport.call({ path: "/v1/register", body: agent, token: this.#token, once: true });
+  }
+
+  /** Retries count once. Pass your own key to make a later repeat safe too. */
+  reportTransaction(
+    report: wire.TransactionReport,
+    { idempotencyKey = newIdempotencyKey() } = {},
+  ): Promise<ApiResponse<wire.RecordedTransaction>> {
+    return this.#transport.call({ path: "/v1/transactions", body: report, token: this.#token, idempotencyKey });
+  }
+
+  reportConfig(sid: string, config: Partial<wire.AgentConfig>): Promise<ApiResponse<wire.ConfigChange>> {
+    return this.#transport.call({ path: `/v1/agents/${segment(sid)}/config`, body: config, token: this.#token });
+  }
+
+  startVerification(sid: string, callbackUrl: string): Promise<ApiResponse<{ expires_at: string; message: string }>> {
+    return this.#transport.call({
+      path: `/v1/agents/${segment(sid)}/verify`,
+      body: { callbackUrl },
+      token: this.#token,
+      once: true,
+    });
+  }
+
+  confirmVerification(
+    sid: string,
+    challengeToken: string,
+  ): Promise<ApiResponse<{ identity_level: number; callback_url: string }>> {
+    return this.#transport.call({
+      path: `/v1/agents/${segment(sid)}/verify/confirm`,
+      body: { challengeToken },
+      token: this.#token,
+      once: true,
+    });
+  }
+
+  getScore(sid: string): Promise<ApiResponse<wire.Reputation>> {
+    return this.#transport.call({ path: `/v1/score/${segment(sid)}`, token: this.#token });
+  }
+
+  getPublicScore(sid: string): Promise<ApiResponse<wire.PublicReputation>> {
+    return this.#transport.call({ path: `/v1/score/${segment(sid)}/public` });
+  }
+
+  /** Whether to let an agent transact. It fails closed. */
+  async gate(sid: string, thresholds: Thresholds = {}): Promise<GateDecision> {
+    const {
+      clear = 700,
+      review = 400,
+      minConfidence = "medium",
+      minIdentityLevel = 1,
+      maxSelfReportedShare = 1,
+    } = thresholds;
+    const {
+      data: score,
+      status,
+      error = "the reply has no score",
+    } = await (this.#token ? this.getScore(sid) : this.getPublicScore(sid));
+    if (typeof score?.composite_score !== "number")
+      return { allowed: false, decision: status === 404 ? "caution" : "unavailable", reasons: [error] };
+
+    const conditions: [met: boolean, otherwise: string][] = [
+      [
+        score.composite_score >= Math.max(clear, review),
+        `the score ${score.composite_score} is below ${Math.max(clear, review)}`,
+      ],
+      [
+        CONFIDENCES.includes(minConfidence) &&
+          CONFIDENCES.indexOf(score.confidence) >= CONFIDENCES.indexOf(minConfidence),
+        `the confidence is ${score.confidence}, not ${minConfidence}`,
+      ],
+      [
+        score.identity_level >= minIdentityLevel,
+        `the identity level is ${score.identity_level}, not ${minIdentityLevel}`,
+      ],
+      [
+        score.self_reported_share <= maxSelfReportedShare,
+        `the self-reported share is ${score.self_reported_share}, over ${maxSelfReportedShare}`,
+      ],
+    ];
+    const reasons = conditions.filter(([met]) => !met).map(([, otherwise]) => otherwise);
+    const decision = reasons.length === 0 ? "clear" : score.composite_score >= review ? "review" : "caution";
+    return { allowed: decision === "clear", decision, reasons, score };
+  }
+}

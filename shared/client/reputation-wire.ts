@@ -1,0 +1,87 @@
+export type TransactionOutcome = "success" | "partial" | "failure" | "timeout" | "error";
+export type Confidence = "low" | "medium" | "high";
+export type Recommendation = "clear" | "review" | "caution";
+
+export interface Dimensions {
+  reliability: number;
+  quality: number;
+  financial: number;
+  security: number;
+  stability: number;
+}
+
+export interface AgentConfig {
+  modelProvider: string;
+  modelName: string;
+  systemPromptHash?: string;
+  tools?: string[];
+  memoryConfig?: Record<string, unknown>;
+}
+
+export interface AgentRegistration extends AgentConfig {
+  name: string;
+  description?: string;
+}
+
+export interface TransactionReport {
+  sid: string;
+  transactionType: string;
+  outcome: TransactionOutcome;
+  /** 0 to 1000, as are the other three. One that is left out leaves its dimension alone. */
+  reliabilitySignal?: number | null;
+  qualitySignal?: number | null;
+  financialSignal?: number | null;
+  securitySignal?: number | null;
+  metadata?: Record<string, unknown>;
+}
+
+interface Standing {
+  composite_score: number;
+  confidence: Confidence;
+  recommendation: Recommendation;
+  identity_level: number;
+  /** The share of its transactions that its own account reported, from 0 to 1. */
+  self_reported_share: number;
+}
+
+export interface RegisteredAgent extends Standing {
+  sid: string;
+  name: string;
+  fingerprint: string;
+  message: string;
+}
+
+export interface PublicReputation extends Standing {
+  sid: string;
+  agent_name: string;
+  operator_name: string;
+}
+
+export interface Reputation extends Standing, Dimensions {
+  sid: string;
+  agent_name: string;
+  operator: { name: string; score: number; verified: boolean };
+  config_fingerprint: string;
+  transaction_count: number;
+  last_updated: string;
+}
+
+export interface UpdatedScores extends Standing {
+  dimensions: Dimensions;
+}
+
+export interface RecordedTransaction {
+  transaction_id: string;
+  sid: string;
+  updated_scores: UpdatedScores;
+  self_reported_share: number;
+  message: string;
+}
+
+export interface ConfigChange {
+  change_detected: boolean;
+  change_type: "model_swap" | "prompt_update" | "tool_change" | "memory_change" | null;
+  updated_scores: UpdatedScores;
+  fingerprint_hash: string;
+  message: string;
+}

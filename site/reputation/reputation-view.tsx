@@ -1,0 +1,111 @@
+import type { ReputationProfile } from "../../shared/reputation/reply-schemas.ts";
+import { CLEAR_FROM, DIMENSIONS, REVIEW_FROM, WEIGHTS } from "../../shared/reputation/score.ts";
+import { RECOMMENDATION_TONES } from "../../shared/reputation/tones.ts";
+import { formatTime } from "../../shared/time.ts";
+import { Copyable } from "../components/copy.tsx";
+import { Facts, Section, Time } from "../components/layout.tsx";
+import { MarkPage } from "../components/mark-page.tsx";
+import type { Wording } from "../components/mark-verdict.tsx";
+import { Meters } from "../components/meters.tsx";
+import { TONE_SIGNALS } from "../components/results.tsx";
+import { ScoreChart } from "../components/score-chart.tsx";
+import { checkShown } from "../load-verifier.ts";
+
+const IDENTITIES = [
+  "Level 0: not verified",
+  "Level 1: it answered a challenge at its callback URL",
+  "Level 2: an approved operator vouched for it",
+];
+const ADVICE = {
+  clear: "It meets every condition for going ahead.",
+  review: "Take extra care before dealing with it.",
+  caution: "Have a person decide before dealing with it.",
+};
+
+export function ReputationView({ sid }: { sid: string }) {
+  const check = ({ recommendation, identity_level, agent_name, signed }: ReputationProfile) =>
+    checkShown(
+      { kind: "reputation", subject: sid },
+      { name: agent_name, recommendation, identityLevel: identity_level, compositeScore: signed.composite_score },
+    );
+  return (
+    <MarkPage
+      kind="reputation"
+      subject={sid}
+      noun="reputation"
+      path={`/api/reputation/${sid}`}
+      wording={wording}
+      check={check}
+    >
+      {(profile) => <Details profile={profile} />}
+    </MarkPage>
+  );
+}
+
+function wording({
+  agent_name,
+  composite_score,
+  recommendation,
+  transaction_count: count,
+  self_reported_share,
+  signed,
+}: ReputationProfile): Wording {
+  const basis = count
+    ? `The score comes from ${count.toLocaleString("en-US")} ${count === 1 ? "transaction" : "transactions"}, ${Math.round(100 * self_reported_share)}% of them reported by its own account.`
+    : "No transaction has been reported, so this is a starting score.";
+  const lag =
+    signed.composite_score === composite_score
+      ? []
+      : [
+          `A score is signed at most once a day. The last signed one is ${signed.composite_score}, of ${formatTime(signed.issued_at)}.`,
+        ];
+  return {
+    stands: true,
+    signal: TONE_SIGNALS[RECOMMENDATION_TONES[recommendation]],
+    title: `${agent_name} scores ${composite_score}: ${recommendation}`,
+    lines: [`${ADVICE[recommendation]} ${basis}`, ...lag],
+  };
+}
+
+function Details({ profile }: { profile: ReputationProfile }) {
+  const { obstacles, dimensions, vouched_by } = profile;
+  return (
+    <>
+      {obstacles.length > 0 && (
+        <Section title="What stands between this agent and “clear”">
+          <ul>
+            {obstacles.map((obstacle) => (
+              <li key={obstacle}>{obstacle}</li>
+            ))}
+          </ul>
+        </Section>
+      )}
+      <Section title="The five dimensions">
+        <Meters
+          meters={DIMENSIONS.map((name) => ({
+            label: `${name[0]?.toUpperCase()}${name.slice(1)} (${WEIGHTS[name]}%)`,
+            value: dimensions[name],
+            max: 1000,
+          }))}
+        />
+      </Section>
+      <Section title="History">
+        <ScoreChart points={profile.history} max={1000} guides={[REVIEW_FROM, CLEAR_FROM]} />
+      </Section>
+      <Section title="The record">
+        <Facts
+          rows={[
+            ["SID", <Copyable key="sid" value={profile.sid} what="the SID" />],
+            ["Purpose", profile.description || null],
+            ["Operator", profile.operator_name],
+            ["Registered", <Time key="time" at={Date.parse(profile.registered_at) / 1000} />],
+            ["Confidence", profile.confidence],
+            ["Identity", IDENTITIES[profile.identity_level]],
+            ["Vouched by", vouched_by?.name],
+            ["Self-reported", `${Math.round(100 * profile.self_reported_share)}% of transactions`],
+          ]}
+        />
+      </Section>
+    </>
+  );
+}
