@@ -33,10 +33,12 @@ export function addInit(program: Command): void {
 async function init(options: Options): Promise<void> {
   const { name = basename(resolve()), out } = options;
   if (existsSync(out) && !options.force) throw new InvalidInput(`${out} exists; add --force to replace it`);
+  const agentId = options.id ?? slugOf(name);
+  if (!agentId) throw new InvalidInput(`no agent id can be made of "${name}"; give one with --id`);
   const permissions = { network: { mode: "none" }, secrets: { mode: "none" }, dataRetention: { days: 0 } };
   const manifest = parseShape(
     manifestSchema,
-    { agentId: options.id ?? slugOf(name), name, version: options.version, permissions },
+    { agentId, name, version: options.version, permissions },
     "a valid manifest",
   );
   writeJson(out, { $schema: await schemaAddress(options), ...manifest });

@@ -6,7 +6,7 @@ import { extname, join } from "node:path";
 import type { Command } from "commander";
 import { notFoundFace } from "../../shared/badge/face.ts";
 import { renderBadge } from "../../shared/badge/render-badge.ts";
-import { normalizeAgentId, normalizeVersion } from "../../shared/cards/card-name.ts";
+import { normalizeAgentId, versionFromQuery } from "../../shared/cards/card-name.ts";
 import { messageOf } from "../../shared/message-of.ts";
 import { queryOf } from "../../shared/text/query-of.ts";
 import { cardFolder, DEFAULT_PORTAL, MANIFEST_FILE, readPortalManifest } from "../cards/portal-files.ts";
@@ -92,7 +92,7 @@ function replyTo(root: string, url: string): Reply {
 
 function cardPath({ route, agentId, version }: { route: string; agentId: string; version: string | null }): string {
   if (!version) return `api/${route}/${normalizeAgentId(agentId)}`;
-  return `${cardFolder({ agentId: normalizeAgentId(agentId), version: normalizeVersion(version) })}/${route === "badge" ? "badge.svg" : "status.json"}`;
+  return `${cardFolder({ agentId: normalizeAgentId(agentId), version: versionFromQuery(version) })}/${route === "badge" ? "badge.svg" : "status.json"}`;
 }
 
 function notFoundBadge(agentId: string): Reply {

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { type CardClaims, trustReplySchema, versionPageSchema } from "../../shared/cards/card.ts";
-import { cardName } from "../../shared/cards/card-name.ts";
+import { cardName, versionFromQuery } from "../../shared/cards/card-name.ts";
 import {
   agentIdSchema,
   MANIFEST_SCHEMA_PATH,
@@ -16,7 +16,7 @@ import {
   policyFileSchema,
 } from "../../shared/cards/policy.ts";
 import { hexSchema } from "../../shared/proof/field-schemas.ts";
-import { choiceSchema, publishedLineSchema } from "../../shared/text/input-schemas.ts";
+import { choiceSchema, normalizedBy, publishedLineSchema } from "../../shared/text/input-schemas.ts";
 import { pageQuerySchema } from "../edge/paging.ts";
 import { describeQuota } from "../edge/quotas.ts";
 import { limitByIp } from "../edge/rate-limit.ts";
@@ -28,7 +28,7 @@ import { cardsOf } from "./cards-of.ts";
 import * as limits from "./limits.ts";
 
 const params = z.object({ agentId: agentIdSchema });
-const versionQuery = z.object({ version: versionSchema.optional() });
+const versionQuery = z.object({ version: normalizedBy(versionFromQuery).optional() });
 const NO_CARD = { 404: "No such agent or version" };
 
 export const cardRoutes = [

@@ -14,16 +14,20 @@ export function normalizeAgentId(typed: string): string {
 }
 
 export function normalizeVersion(typed: string): string {
-  // A plus sign in a query arrives as a space.
-  const version = typed.trim().replace(/^v/i, "").replace(" ", "+");
+  const version = typed.trim().replace(/^v/i, "");
   if (version.length > 64 || !VERSION.test(version))
     throw new InvalidInput("a version must be semantic, such as 1.0.0");
   return version;
 }
 
+/** A plus sign in a query arrives as a space. */
+export function versionFromQuery(typed: string): string {
+  return normalizeVersion(typed.trim().replace(" ", "+"));
+}
+
 /** `my-agent` for its highest version, or `my-agent@1.0.0`. */
 export function cardName(agentId: string, version?: string | null): string {
-  return version ? `${normalizeAgentId(agentId)}@${normalizeVersion(version)}` : normalizeAgentId(agentId);
+  return version ? `${normalizeAgentId(agentId)}@${versionFromQuery(version)}` : normalizeAgentId(agentId);
 }
 
 export function normalizeCardName(typed: string): string {

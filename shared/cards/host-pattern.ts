@@ -5,11 +5,13 @@ import { normalizeOwnableDomain } from "../text/ownable-domain.ts";
 /** A host name, an IP address or `*.name`, each with an optional port. A pasted URL stands for its host. */
 export function normalizeHost(typed: string): string {
   const text = typed.trim().replace(/^[a-z]+:\/\/([^/]*).*$/is, "$1");
-  const [, wildcard = "", rest = "", port = ""] = /^(\*\.)?(.*?)(:\d{1,5})?$/s.exec(text) ?? [];
+  const [, wildcard = "", rest = "", digits] = /^(\*\.)?(.*?)(?::(\d{1,5}))?$/s.exec(text) ?? [];
   const shown = `"${typed.slice(0, 80)}"`;
   if (rest.includes("*")) throw new InvalidInput(`${shown} is a bare wildcard; list hosts, or declare the mode open`);
-  if (/[\s/@?#\\,]/.test(rest) || !URL.canParse(`https://${rest}`)) throw new InvalidInput(`${shown} is not a host`);
+  if (/[\s/@?#\\,]/.test(rest) || !URL.canParse(`https://${rest}:${digits ?? ""}`))
+    throw new InvalidInput(`${shown} is not a host`);
 
+  const port = digits ? `:${Number(digits)}` : "";
   const { hostname } = new URL(`https://${rest}`);
   if (!wildcard && /^(\[.*\]|[a-z0-9-]+|[\d.]+)$/.test(hostname)) {
     if (hostname === "0.0.0.0" || hostname === "[::]")

@@ -18,10 +18,9 @@ export const hostsSchema = listOf(normalizedBy(normalizeHost).meta({ example: "a
   sortedSet,
 );
 export const secretNamesSchema = listOf(
-  publishedLineSchema(100).refine(
-    (name) => !name.includes("*"),
-    "is a wildcard; list each secret, or declare the mode broad",
-  ),
+  publishedLineSchema(100)
+    .refine((name) => !name.includes("*"), "is a wildcard; list each secret, or declare the mode broad")
+    .refine((name) => !name.includes("="), "is published, so it must be a secret's name without its value"),
 ).transform(sortedSet);
 
 const toolSchema = z
@@ -40,19 +39,23 @@ const toolsSchema = listOf(toolSchema).transform((tools, context) => {
   return [...risks].sort(([a], [b]) => (a < b ? -1 : 1)).map(([name, risk]) => ({ name, risk }));
 });
 
+const networkSchema = z
+  .strictObject({ mode: choiceSchema(NETWORK_MODES), hosts: hostsSchema })
+  .refine(({ mode, hosts }) => mode !== "none" || hosts.length === 0, {
+    path: ["hosts"],
+    error: "are listed, but the mode is none",
+  });
+
+const secretsSchema = z
+  .strictObject({ mode: choiceSchema(SECRET_MODES), names: secretNamesSchema })
+  .refine(({ mode, names }) => mode !== "none" || names.length === 0, {
+    path: ["names"],
+    error: "are listed, but the mode is none",
+  });
+
 const permissionsSchema = z.strictObject({
-  network: z
-    .strictObject({ mode: choiceSchema(NETWORK_MODES), hosts: hostsSchema })
-    .refine(({ mode, hosts }) => mode !== "none" || hosts.length === 0, {
-      path: ["hosts"],
-      error: "are listed, but the mode is none",
-    }),
-  secrets: z
-    .strictObject({ mode: choiceSchema(SECRET_MODES), names: secretNamesSchema })
-    .refine(({ mode, names }) => mode !== "none" || names.length === 0, {
-      path: ["names"],
-      error: "are listed, but the mode is none",
-    }),
+  network: z.preprocess(withoutStar("open", "hosts"), networkSchema),
+  secrets: z.preprocess(withoutStar("broad", "names"), secretsSchema),
   tools: toolsSchema,
   dataRetention: z.strictObject({ days: z.int().min(0).nullable().describe("Null is indefinite") }),
 });
@@ -83,6 +86,15 @@ function listOf<Item extends z.ZodType>(item: Item) {
     .max(MAX_LIST_LENGTH)
     .nullish()
     .transform((items) => items ?? []);
+}
+
+/** Under the widest mode, `*` understates nothing: it only repeats the mode. */
+function withoutStar(widestMode: string, list: string) {
+  return (typed: unknown) => {
+    const { mode, [list]: items } = Object(typed) as Record<string, unknown>;
+    if (typeof mode !== "string" || mode.trim().toLowerCase() !== widestMode || !Array.isArray(items)) return typed;
+    return { ...(typed as object), [list]: items.filter((item) => item !== "*") };
+  };
 }
 
 function sortedSet(items: string[]): string[] {
