@@ -1,5 +1,6 @@
 import { type Context, Hono } from "hono";
 import { notFoundFace } from "../../shared/badge/face.ts";
+import { renderBadge } from "../../shared/badge/render-badge.ts";
 import { joinBadge } from "../../shared/cards/badge-file.ts";
 import { cardFace } from "../../shared/cards/card-face.ts";
 import { cardName } from "../../shared/cards/card-name.ts";
@@ -9,6 +10,7 @@ import { Unavailable } from "../../shared/unavailable.ts";
 import type { AppEnv } from "../edge/env.ts";
 import { freshJson } from "../edge/fresh-response.ts";
 import { GO_NO_GO_MAX_AGE_SECONDS } from "../edge/reading-cache.ts";
+import { setting } from "../edge/settings.ts";
 import { badgeResponse } from "../marks/badge-response.ts";
 import { cardReadings } from "./card-kind.ts";
 
@@ -27,14 +29,23 @@ cardPublicRoutes.get("/api/badge/:agentId", (c) => {
 });
 
 async function sealedView(c: Context<AppEnv>, name: string) {
-  const { record, freshness } = await cardReadings.get(c, name);
+  const { record, freshness } = await signedReading(c, name);
   const view = { face: record ? cardFace(record.reply) : notFoundFace(name), badgeHeaders: {}, freshness };
   if (!record || record.reply.revoked) return view;
   const seal = (picture: string) => {
-    if (record.badge.pictures.includes(sha256Hex(picture))) return joinBadge(picture, record.badge.packed);
-    // The reading is from before a deploy that changed the drawing.
-    c.executionCtx.waitUntil(cardReadings.drop(name));
-    throw new Unavailable("the badge is being signed again");
+    if (!record.badge.pictures.includes(sha256Hex(picture))) throw new Unavailable("the badge is being signed again");
+    return joinBadge(picture, record.badge.packed);
   };
   return { ...view, seal };
+}
+
+/** A cached reading outlives a deploy, which may have changed the brand or the drawing. */
+async function signedReading(c: Context<AppEnv>, name: string) {
+  const reading = await cardReadings.get(c, name);
+  const { record } = reading;
+  if (!record || record.reply.revoked) return reading;
+  const look = { brand: setting(c.env, "BRAND_NAME"), style: "seal", colorway: "black" } as const;
+  if (record.badge.pictures.includes(sha256Hex(renderBadge(cardFace(record.reply), look)))) return reading;
+  await cardReadings.drop(name);
+  return cardReadings.get(c, name);
 }
