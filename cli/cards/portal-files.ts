@@ -10,6 +10,7 @@ import { parseShape } from "../../shared/text/parse-shape.ts";
 import { readJson } from "../files.ts";
 
 export const MANIFEST_FILE = "manifest.json";
+export const ROOT_FILE = ".well-known/proofmark.json";
 export const DEFAULT_PORTAL = "artifacts/portal";
 
 const staysInside = (path: string) => path.split("/").every((part) => /^[\w.+-]+$/.test(part) && !/^\.+$/.test(part));

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { type CardFile, parseCardFile } from "../../shared/cards/card-file.ts";
+import { revokeReasonOf } from "../../shared/cards/check-status.ts";
 import {
   blockCard,
   type Evaluation,
@@ -59,9 +60,11 @@ async function evaluate(options: Options): Promise<Evaluation> {
     throw error;
   }
 
-  const { steps } = await checkCard(file, options);
+  const verification = await checkCard(file, options);
+  const { steps } = verification;
   const fault = steps.find(({ result }) => result === "failed");
-  if (fault) return blockCard(fault.name === "status" ? "card.revoked" : "card.invalid", fault.detail);
+  const isRevoked = fault?.name === "status" && revokeReasonOf(verification) !== null;
+  if (fault) return blockCard(isRevoked ? "card.revoked" : "card.invalid", fault.detail);
   const gap = steps.findLast(
     ({ name, result, waived }) => result === "not checked" && (name === "key" || (name === "signatures" && !waived)),
   );

@@ -1,12 +1,9 @@
-import { existsSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Command } from "commander";
-import compareVersions from "semver/functions/compare-build.js";
-import { renderBadge } from "../../shared/badge/render-badge.ts";
-import type { CardClaims, TrustReply } from "../../shared/cards/card.ts";
-import { cardFace } from "../../shared/cards/card-face.ts";
 import { parseCardFile, verifyCardFile } from "../../shared/cards/card-file.ts";
 import { cardName } from "../../shared/cards/card-name.ts";
+import { revokeReasonOf } from "../../shared/cards/check-status.ts";
 import { InvalidInput } from "../../shared/invalid-input.ts";
 import { envelopeId } from "../../shared/proof/envelope.ts";
 import type { TrustRoot } from "../../shared/proof/trust-root.ts";
@@ -16,27 +13,18 @@ import { nowSeconds } from "../../shared/time.ts";
 import { Unavailable } from "../../shared/unavailable.ts";
 import { archivedCards, type CardPaths } from "../cards/archive.ts";
 import { checkCard } from "../cards/check-card.ts";
-import { cardFolder, DEFAULT_PORTAL, MANIFEST_FILE, portalEntries, readPortalManifest } from "../cards/portal-files.ts";
-import { portalPage } from "../cards/portal-page.ts";
+import { type PortalCard, portalContent } from "../cards/portal-content.ts";
+import { DEFAULT_PORTAL, MANIFEST_FILE, portalEntries, readPortalManifest } from "../cards/portal-files.ts";
 import { Rejected, rejectingInvalid } from "../exit.ts";
-import { isFile, readFile, writeAtomically, writeJson } from "../files.ts";
+import { isFile, readFile, writeJson } from "../files.ts";
 import { serverCommand } from "../options.ts";
 import { report, warn } from "../terminal.ts";
 import { DEFAULT_TRUST_DIR, pinnedRoot, type TrustOptions, withTrustOptions } from "../trust.ts";
-
-const HEADERS =
-  "/api/trust/*\n  Content-Type: application/json\n/api/badge/*\n  Content-Type: image/svg+xml\n/*\n  Access-Control-Allow-Origin: *\n";
 
 interface Options extends TrustOptions {
   out: string;
   card?: string[];
   offline?: boolean;
-}
-
-interface PortalCard {
-  reply: TrustReply;
-  claims: CardClaims;
-  badge: string;
 }
 
 export function addPortalBuild(program: Command): void {
@@ -65,13 +53,11 @@ async function build(options: Options): Promise<void> {
     const card = await loadCard(paths, root, options);
     byName.set(cardName(card.reply.agentId, card.reply.version), card);
   }
-  const cards = [...byName.values()].sort(
-    ({ reply: a }, { reply: b }) => a.agentId.localeCompare(b.agentId, "en") || compareVersions(b.version, a.version),
-  );
+  const cards = [...byName.values()];
   if (cards.some(({ reply }) => !reply.revoked && reply.snapshotAt === 0))
     warn("The issuer was not asked, or not reached: revocation was not checked.");
 
-  const files = contentOf(cards, root);
+  const files = portalContent(cards, root);
   replaceFolder(options.out, files);
   report(options, { out: options.out, cards: [...byName.keys()] }, () => [
     `Wrote ${files.size + 1} files to ${options.out}: ${[...byName.keys()].join(", ")}.`,
@@ -81,32 +67,29 @@ async function build(options: Options): Promise<void> {
 
 async function loadCard(paths: CardPaths, root: TrustRoot, options: Options): Promise<PortalCard> {
   const file = rejectingInvalid(() => readFile(paths.card, parseCardFile));
-  const { verdict, steps } = await checkCard(file, options);
-  const status = steps.find(({ name }) => name === "status");
-  const revoked = status?.result === "failed";
-  const fault = steps.find(({ name, result, waived }) => name !== "status" && result !== "passed" && !waived);
-  if (verdict !== "verified" && fault) throw new Rejected(`${paths.card} does not verify: ${fault.detail}`);
+  const verification = await checkCard(file, options);
+  const revokeReason = revokeReasonOf(verification) ?? undefined;
+  const revoked = revokeReason !== undefined;
+  const status = verification.steps.find(({ name }) => name === "status");
+  const fault = verification.steps.find(
+    (step) => step.result !== "passed" && !step.waived && !(step === status && revoked),
+  );
+  if (fault) throw new Rejected(`${paths.card} does not verify: ${fault.detail}`);
 
   const { agentId, version, shieldScore, tier } = file.claims;
-  const revokeReason = revoked ? status.detail.slice(status.detail.indexOf(": ") + 2) : undefined;
   const snapshotAt = status?.result === "passed" ? nowSeconds() : 0;
   const reply = {
     agentId,
     version,
     shieldScore,
     tier,
-    signatureValid: !fault,
+    signatureValid: true,
     revoked,
     revokeReason,
     card: file.card,
     snapshotAt,
   };
-  if (revoked)
-    return {
-      reply,
-      claims: file.claims,
-      badge: renderBadge(cardFace(reply), { brand: root.name, colorway: "black", style: "seal" }),
-    };
+  if (revoked) return { reply, claims: file.claims, badge: null };
 
   const badge = readFile(paths.badge, decodeText);
   const carried = rejectingInvalid(() => readFile(paths.badge, parseCardFile));
@@ -117,22 +100,6 @@ async function loadCard(paths: CardPaths, root: TrustRoot, options: Options): Pr
     throw new Rejected(`${paths.badge} does not verify as the badge of ${paths.card}`);
   }
   return { reply, claims: file.claims, badge };
-}
-
-function contentOf(cards: PortalCard[], root: TrustRoot): Map<string, string> {
-  const json = (value: object) => `${JSON.stringify(value, null, 2)}\n`;
-  const files = new Map([
-    ["index.html", portalPage(root.name, cards)],
-    ["_headers", HEADERS],
-    [".well-known/proofmark.json", json(root)],
-  ]);
-  // Lowest first, so that the highest version ends up under api/.
-  for (const { reply, badge } of cards.toReversed()) {
-    files.set(`${cardFolder(reply)}/trust_card.json`, json(reply.card));
-    for (const path of [`${cardFolder(reply)}/status.json`, `api/trust/${reply.agentId}`]) files.set(path, json(reply));
-    for (const path of [`${cardFolder(reply)}/badge.svg`, `api/badge/${reply.agentId}`]) files.set(path, badge);
-  }
-  return files;
 }
 
 /** Removes only what an earlier build wrote. */
@@ -152,5 +119,8 @@ function replaceFolder(out: string, files: Map<string, string>): void {
     version: 1,
     files: Object.fromEntries([...files].map(([path, content]) => [path, sha256Hex(content)])),
   });
-  for (const [path, content] of files) writeAtomically(join(out, path), content);
+  for (const [path, content] of files) {
+    mkdirSync(dirname(join(out, path)), { recursive: true });
+    writeFileSync(join(out, path), content);
+  }
 }

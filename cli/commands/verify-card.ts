@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { parseCardFile } from "../../shared/cards/card-file.ts";
+import { revokeReasonOf } from "../../shared/cards/check-status.ts";
 import type { Report, StepName } from "../../shared/proof/report.ts";
 import { type CardCheckOptions, checkCard, withCardCheckOptions } from "../cards/check-card.ts";
 import { rejectingInvalid } from "../exit.ts";
@@ -29,7 +30,8 @@ async function verify(options: CardCheckOptions & { file: string }) {
   const report = await checkCard(file, options);
   const { agentId, version, shieldScore, tier } = file.claims;
   const signature = summarize(report, ["signatures", "key"], ["valid", "INVALID", "signer unconfirmed"]);
-  const revocation = summarize(report, ["status"], ["not revoked", "REVOKED", "not checked"]);
+  const otherwise = revokeReasonOf(report) === null ? "not checked" : "REVOKED";
+  const revocation = summarize(report, ["status"], ["not revoked", otherwise, "not checked"]);
   const facts = table([
     ["Version", version],
     ["Signature", signature],

@@ -52,9 +52,7 @@ export async function verifyCardFile(file: CardFile, trust: Sources | TrustRoot 
   const badgeSteps = root && file.drawn ? verifyOffline(file.drawn.badge, root).steps : [];
   const faults: Partial<Record<StepName, Outcome | null>> = {
     signatures: pictureFault(file) ?? replyFault(file),
-    status: file.reply?.revoked
-      ? failed(`The saved reply says that the card is revoked: ${file.reply.revokeReason}`)
-      : null,
+    status: file.reply?.revoked ? failed(`Revoked, as the saved reply says: ${file.reply.revokeReason}`) : null,
   };
   return amendReport(report, (step) => {
     if (step.result === "failed") return step;

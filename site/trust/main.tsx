@@ -22,17 +22,20 @@ mount(<TrustPage />);
 function TrustPage() {
   const [checked, setChecked] = useState<Checked | null>(null);
   const check = async (source: Uint8Array | string) => {
-    // An earlier verdict must not stand beside a file that is refused.
-    setChecked(null);
     setChecked(await (await loadVerifier()).checkCardFile(source));
     scrollTo(0, 0);
   };
   const checkFile = async (file: File) => {
+    // An earlier verdict must not stand beside a file that is refused.
+    setChecked(null);
     if (file.size > MAX_FILE_BYTES) throw new Error("the file is over 2 MiB, so it is neither a card nor a badge");
     await check(new Uint8Array(await file.arrayBuffer()));
   };
-  const checkTyped = async (text: string) =>
-    /^[{<[]/.test(text) ? check(text) : location.assign(verifyPathOf("card", normalizeCardName(text)));
+  const checkTyped = async (text: string) => {
+    setChecked(null);
+    if (/^[{<[]/.test(text)) await check(text);
+    else location.assign(verifyPathOf("card", normalizeCardName(text)));
+  };
 
   return (
     <>
