@@ -13,10 +13,12 @@ export function portalPage(issuer: string, cards: { reply: TrustReply; claims: C
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src 'self'; style-src 'unsafe-inline'">
 <title>Trust Cards</title>
 <style>
+html { background: Canvas; color: CanvasText }
 body { max-width: 46rem; margin: 2rem auto; padding: 0 1.25rem; font: 1rem/1.55 system-ui, sans-serif; overflow-wrap: anywhere }
 h1, h2 { font-family: Charter, Georgia, serif }
 section { margin-top: 2rem; border-top: 1px solid GrayText }
 dl { display: grid; grid-template-columns: 6rem 1fr; gap: .25rem 1rem }
+dt { font-weight: 600 }
 dd { margin: 0 }
 </style>
 <main>
@@ -38,8 +40,9 @@ function cardSection({ reply, claims }: { reply: TrustReply; claims: CardClaims 
   return html`<section>
 <h2>${claims.name} ${claims.version}</h2>
 <img src="${cardFolder(reply)}/badge.svg" width="240" height="80" alt="${standing}">
-<p>${standing}. ${claims.description}</p>
+<p><strong>${standing}</strong><br>${claims.description}</p>
 <dl>
+<dt>Agent id</dt><dd>${claims.agentId}</dd>
 <dt>Network</dt><dd>${listed(network.mode, network.hosts)}</dd>
 <dt>Secrets</dt><dd>${listed(secrets.mode, secrets.names)}</dd>
 <dt>Tools</dt><dd>${tools.map(({ name, risk }) => `${name} (${risk} risk)`).join(", ") || "none"}</dd>
