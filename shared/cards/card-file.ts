@@ -16,8 +16,9 @@ import { type Sources, verifyOffline, verifyOnline, withInclusion } from "../pro
 import { sha256Hex } from "../sha256-hex.ts";
 import { decodeText } from "../text/decode-text.ts";
 import { parseJson } from "../text/parse-json.ts";
+import { parseShape } from "../text/parse-shape.ts";
 import { splitBadge } from "./badge-file.ts";
-import { type CardClaims, cardClaimsOf } from "./card.ts";
+import { type CardClaims, cardClaimsOf, cardClaimsSchema } from "./card.ts";
 import { checkCardStatus } from "./check-status.ts";
 
 /** A card as someone hands it over. Nothing in it has been verified. */
@@ -37,10 +38,12 @@ export function parseCardFile(source: Uint8Array | string): CardFile {
   const value = Object(parseJson(split?.evidence ?? text)) as Record<string, unknown>;
   const card = parseEvidence("card" in value ? value.card : value);
   const claims = cardClaimsOf(card);
-  if (!claims)
-    throw new InvalidInput(
-      `not a Trust Card, but a statement of "${card.statement.kind} ${card.statement.event}" or a damaged one`,
-    );
+  if (!claims) {
+    const what = `${card.statement.kind} ${card.statement.event}`;
+    if (what !== "card notarized") throw new InvalidInput(`not a Trust Card, but a statement of "${what}"`);
+    parseShape(cardClaimsSchema, card.statement.claims, "an intact Trust Card");
+    throw new InvalidInput("not an intact Trust Card (agentId: differs from the statement's subject)");
+  }
   if (split) return { card, claims, drawn: { picture: split.picture, badge: parseEvidence(value.badge) } };
   return "card" in value ? { card, claims, reply: value } : { card, claims };
 }

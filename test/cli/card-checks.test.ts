@@ -87,6 +87,11 @@ test("a changed card, reply or badge is invalid, is not called revoked, and pass
     expect(report).toMatchObject({ code: 1, signature: "invalid", revocation: expect.stringMatching(/^not/) });
     expect(await policy("experimental", "--card", "forged")).toMatchObject(blockedAs("card.invalid"));
   }
+  dir.save("damaged.json", dir.read("trust_card.json").replace('"allowlist"', '"some"'));
+  expect(await dir.run("verify-trust-card", "--file", "damaged.json")).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("network.mode"),
+  });
   expect(await policy("normal", "--card", dir.save("empty.json", {}))).toMatchObject(blockedAs("card.invalid"));
 });
 
