@@ -5,7 +5,7 @@ export const BADGE_STYLES = ["seal", "flat"] as const;
 export type BadgeStyle = (typeof BADGE_STYLES)[number];
 
 /** Only `approved` gets a colorway and a check mark. */
-export type Tone = "approved" | "neutral" | "alarm" | "unknown";
+export type Tone = "approved" | "neutral" | "caution" | "alarm" | "unknown";
 
 /** What a badge says, whatever the kind of mark. */
 export interface BadgeFace {

@@ -44,6 +44,7 @@ const GREY: Palette = {
   emblem: "none",
   glyph: "#ffffff",
 };
+const AMBER: Palette = { ...GREY, background: "#805400", border: "#c4953a", text: "#fdf5e4" };
 const RED: Palette = {
   background: "#a11d1d",
   border: "#d06a6a",
@@ -55,5 +56,5 @@ const RED: Palette = {
 
 export function paletteFor(tone: Tone, { colorway }: BadgeLook): Palette {
   if (tone === "approved") return COLORWAY_PALETTES[colorway];
-  return tone === "alarm" ? RED : GREY;
+  return tone === "alarm" ? RED : tone === "caution" ? AMBER : GREY;
 }

@@ -8,6 +8,7 @@ type Markup = ReturnType<typeof html>;
 const GLYPHS: Record<Tone, string> = {
   approved: "M-7 .5l5 5 9-10.5",
   neutral: "M-7 0H7",
+  caution: "M0-8l7.5 13h-15z",
   alarm: "M-5.5-5.5l11 11m0-11-11 11",
   unknown: "M0-8V2m0 6v.1",
 };

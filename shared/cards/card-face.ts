@@ -1,7 +1,7 @@
 import type { BadgeFace } from "../badge/face.ts";
 import type { TrustReply } from "./card.ts";
 
-const TONES = { "low-risk": "approved", "medium-risk": "neutral", "high-risk": "alarm" } as const;
+const TONES = { "low-risk": "approved", "medium-risk": "caution", "high-risk": "alarm" } as const;
 
 /** Only a low-risk card gets the check mark. */
 export function cardFace(
