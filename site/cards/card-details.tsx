@@ -4,7 +4,7 @@ import { MAX_DEDUCTIONS } from "../../shared/cards/shield-score.ts";
 import { Facts, Section } from "../components/layout.tsx";
 import { Meters } from "../components/meters.tsx";
 
-const PARTS = { network: "Network", secrets: "Secrets", tools: "Tools", retention: "Data retention" } as const;
+const PARTS = { network: "Network", secrets: "Secrets", tools: "Tools", retention: "Retention" } as const;
 
 export function CardDetails({ claims: { permissions, breakdown, shieldScore, description } }: { claims: CardClaims }) {
   const { network, secrets, tools, dataRetention } = permissions;
@@ -18,12 +18,10 @@ export function CardDetails({ claims: { permissions, breakdown, shieldScore, des
             ["Network", { none: "None", allowlist: only(network.hosts), open: "Open: any host" }[network.mode]],
             ["Secrets", { none: "None", scoped: only(secrets.names), broad: "Broad: any secret" }[secrets.mode]],
             ["Tools", tools.map(({ name, risk }) => `${name} (${risk} risk)`).join(", ") || "None"],
-            ["Data", `Kept ${describeRetention(dataRetention.days)}`],
+            ["Data", dataRetention.days === 0 ? "Not kept" : `Kept ${describeRetention(dataRetention.days)}`],
           ]}
         />
-        <p class="muted">
-          These permissions are declared by the publisher, not observed. Nobody has watched the agent run.
-        </p>
+        <p class="muted">These permissions are declared by the publisher, not observed.</p>
       </Section>
       <Section title={`Shield score: ${shieldScore} out of 100`}>
         <p class="muted">What each kind of permission takes off:</p>

@@ -29,6 +29,9 @@ export function CardView({ name }: { name: string }) {
         <>
           <CardDetails claims={reply.card.statement.claims as CardClaims} />
           <Versions agentId={agentId} shown={reply.version} />
+          <p>
+            <a href="/trust/verify">Check another agent, or a card or badge that you were given</a>
+          </p>
         </>
       )}
     </MarkPage>

@@ -208,6 +208,14 @@ describe("a badge", () => {
       expect(await verdictOf(badge)).toBe("verified");
   });
 
+  test("has a color for each tier, and another once it is revoked", async () => {
+    const all = [MODEST, { ...MODEST, network: { mode: "open" } }, SWEEPING, MODEST];
+    const cards = await Promise.all(all.map((permissions) => owner.notarize({ permissions })));
+    await owner.revoke(cards[3].agentId);
+    const badges = await Promise.all(cards.map(({ agentId }) => badgeOf(issuer, agentId)));
+    expect(new Set(badges.map((svg) => /<rect[^>]* fill="(#\w+)"/.exec(svg)[1])).size).toBe(4);
+  });
+
   test("fails once its picture is changed, or its card is moved into another", async () => {
     const good = await badgeOf(issuer, (await owner.notarize()).agentId);
     const bad = await badgeOf(issuer, (await owner.notarize({ permissions: SWEEPING })).agentId);
