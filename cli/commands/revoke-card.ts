@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { trustReplySchema } from "../../shared/cards/card.ts";
-import { normalizeAgentId } from "../../shared/cards/card-name.ts";
+import { normalizeAgentId } from "../../shared/marks/agent-id.ts";
 import { archivePaths } from "../cards/archive.ts";
 import { readJsonIfPresent, writeJson } from "../files.ts";
 import { withIssuer } from "../local/with-issuer.ts";

@@ -1,17 +1,7 @@
 import { InvalidInput } from "../invalid-input.ts";
+import { normalizeAgentId } from "../marks/agent-id.ts";
 
 const VERSION = /^(0|[1-9]\d{0,14})(\.(0|[1-9]\d{0,14})){2}(-[0-9A-Za-z.-]+)?(\+[0-9A-Za-z.-]+)?$/;
-
-/** In lowercase, so that no two agents differ by letter case alone. */
-export function normalizeAgentId(typed: string): string {
-  const id = typed.trim().toLowerCase();
-  if (!/^[a-z0-9]([a-z0-9._-]{0,62}[a-z0-9])?$/.test(id)) {
-    throw new InvalidInput(
-      "an agent id is 1 to 64 letters, digits, dots, hyphens or underscores, with a letter or digit at each end",
-    );
-  }
-  return id;
-}
 
 export function normalizeVersion(typed: string): string {
   const version = typed.trim().replace(/^v/i, "");

@@ -1,8 +1,9 @@
 // agent.json. The notary's review is this schema: it names every contradiction and understatement at once.
 import validSemver from "semver/functions/valid.js";
 import * as z from "zod";
+import { normalizeAgentId } from "../marks/agent-id.ts";
 import { choiceSchema, normalizedBy, publishedLineSchema, publishedTextSchema } from "../text/input-schemas.ts";
-import { normalizeAgentId, normalizeVersion } from "./card-name.ts";
+import { normalizeVersion } from "./card-name.ts";
 import { normalizeHost } from "./host-pattern.ts";
 import { NETWORK_MODES, SECRET_MODES, TOOL_RISKS } from "./permissions.ts";
 import { namesAShell } from "./shell-tools.ts";

@@ -27,7 +27,10 @@ export async function laterStatements(
     return proofs.flatMap((proof) => {
       const isGenuine =
         proof && verifyOffline(proof, root).steps.every(({ name, result }) => name === "status" || result !== "failed");
-      return isGenuine && proof.statement.kind === kind && proof.statement.subject === subject ? [proof.statement] : [];
+      const said = isGenuine ? proof.statement : null;
+      return said?.kind === kind && said.subject === subject && said.sequence > sequence && events.includes(said.event)
+        ? [said]
+        : [];
     });
   } catch (error) {
     if (error instanceof Unavailable) return [];

@@ -1,1 +1,1 @@
-export const RECOMMENDATION_TONES = { clear: "approved", review: "neutral", caution: "alarm" } as const;
+export const RECOMMENDATION_TONES = { clear: "approved", review: "caution", caution: "alarm" } as const;

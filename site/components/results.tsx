@@ -66,4 +66,10 @@ export function Steps({ steps }: { steps: Report["steps"] }) {
   );
 }
 
-export const TONE_SIGNALS = { approved: "yes", neutral: "neutral", alarm: "no", unknown: "unknown" } as const;
+export const TONE_SIGNALS = {
+  approved: "yes",
+  neutral: "neutral",
+  caution: "neutral",
+  alarm: "no",
+  unknown: "unknown",
+} as const;
