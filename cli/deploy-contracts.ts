@@ -7,6 +7,7 @@ import { packagePath } from "./package-files.ts";
 export interface Contracts {
   attestations: Hex;
   witness: Hex;
+  certificates: Hex;
 }
 
 /** The owner's first transactions are the deployments, so the addresses follow from its key and a rerun resumes. */
@@ -34,5 +35,9 @@ export async function deployContracts({
       throw new Error(`deploying ${name} failed`);
     return address;
   };
-  return { attestations: await deploy("AttestationRegistry", 0), witness: await deploy("LogWitness", 1) };
+  return {
+    attestations: await deploy("AttestationRegistry", 0),
+    witness: await deploy("LogWitness", 1),
+    certificates: await deploy("CertificateRegistry", 2),
+  };
 }

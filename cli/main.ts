@@ -7,6 +7,7 @@ import { addAuditors } from "./commands/auditors.ts";
 import { addDev } from "./commands/dev.ts";
 import { addDomain } from "./commands/domain.ts";
 import { addEmbed } from "./commands/embed.ts";
+import { addFlags } from "./commands/flags.ts";
 import { addInit } from "./commands/init.ts";
 import { addKeysRotate } from "./commands/keys-rotate.ts";
 import { addLicenses } from "./commands/licenses.ts";
@@ -16,6 +17,7 @@ import { addPolicyCheck } from "./commands/policy-check.ts";
 import { addPortalBuild } from "./commands/portal-build.ts";
 import { addRevoke } from "./commands/revoke.ts";
 import { addRevokeCard } from "./commands/revoke-card.ts";
+import { addSkill } from "./commands/skill.ts";
 import { addStatus } from "./commands/status.ts";
 import { addSubscribe } from "./commands/subscribe.ts";
 import { addTrustPull } from "./commands/trust-pull.ts";
@@ -56,6 +58,8 @@ const commands = [
   addAudit,
   addAuditors,
   addLicenses,
+  addSkill,
+  addFlags,
   addSubscribe,
   addAttest,
   addRevoke,

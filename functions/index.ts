@@ -9,6 +9,7 @@ import { frame } from "./edge/frame.ts";
 import { LazyObject } from "./edge/lazy-object.ts";
 import { markRoutes } from "./marks/routes.ts";
 import { reputationKind, reputationPublicRoutes } from "./reputation/reputation-kind.ts";
+import { skillKind, skillPublicRoutes } from "./skills/skill-kind.ts";
 
 // Cached public reads are mounted here. Everything else loads when it is first asked for.
 const app = new Hono<AppEnv>();
@@ -16,10 +17,19 @@ app.route("/", domainPublicRoutes);
 app.route("/", cardPublicRoutes);
 app.route("/", behaviorPublicRoutes);
 app.route("/", reputationPublicRoutes);
+app.route("/", skillPublicRoutes);
 app.route(
   "/",
   markRoutes(
-    new Map(Object.entries({ domain: domainKind, card: cardKind, behavior: behaviorKind, reputation: reputationKind })),
+    new Map(
+      Object.entries({
+        domain: domainKind,
+        card: cardKind,
+        behavior: behaviorKind,
+        reputation: reputationKind,
+        skill: skillKind,
+      }),
+    ),
   ),
 );
 app.notFound(async (c) => (await import("./api.ts")).api.fetch(c.req.raw, c.env, c.executionCtx));
@@ -52,4 +62,8 @@ export class LicenseRegistry extends LazyObject {
 
 export class ReputationRegistry extends LazyObject {
   protected load = async () => (await import("./reputation/registry.ts")).Reputations;
+}
+
+export class SkillRegistry extends LazyObject {
+  protected load = async () => (await import("./skills/registry.ts")).Skills;
 }

@@ -16,6 +16,9 @@ import { CACHED_READS } from "./openapi/cached-reads.ts";
 import { descriptionRoutes } from "./openapi/routes.ts";
 import { identityRoutes } from "./reputation/identity-routes.ts";
 import { reputationRoutes } from "./reputation/routes.ts";
+import { skillAdminRoutes } from "./skills/admin-routes.ts";
+import { skillRoutes } from "./skills/routes.ts";
+import { submitRoute } from "./skills/submit-route.ts";
 
 /** By their heading in the API reference. An entry without a handler is a cached read. */
 const GROUPS: Record<string, (Route | Operation)[]> = {
@@ -25,6 +28,7 @@ const GROUPS: Record<string, (Route | Operation)[]> = {
   "Trust Cards": [...CACHED_READS.cards, ...cardRoutes],
   Behavior: [...CACHED_READS.behavior, ...behaviorRoutes, ...behaviorAdminRoutes],
   Reputation: [...CACHED_READS.reputation, ...reputationRoutes, ...identityRoutes],
+  Skills: [...CACHED_READS.skills, ...skillRoutes, submitRoute, ...skillAdminRoutes],
   Service: [healthRoute, statusRoute, ...keyRoutes, ...descriptionRoutes(operations)],
 };
 

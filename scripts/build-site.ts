@@ -9,6 +9,7 @@ const PAGES = [
   { name: "verify", path: "verify", title: "Check a mark" },
   { name: "explorer", path: "explorer", title: "Public log" },
   { name: "trust", path: "trust/verify", title: "Check a Trust Card" },
+  { name: "skills", path: "skills", title: "Certified skills" },
   { name: "apply", path: "apply", title: "Apply for an account" },
   { name: "account", path: "account", title: "Your account" },
   { name: "confirm", path: "account/confirm", title: "Confirm" },

@@ -77,7 +77,7 @@ async function assemble(options: InstanceOptions, undo: (() => unknown)[]) {
 
   if (options.demo && !state.demoSeeded) {
     // On a private port, so that /health answers only once the demo is there.
-    const seeding = await start(0, { RPC_URLS: chain.url });
+    const seeding = await start(0, { RPC_URLS: chain.url, SKILL_PRICE: "", MODEL_VALIDATORS: "" });
     const demoPages = await seedDemo({ url: seeding.url, token: adminToken, stateDir: dir }).finally(seeding.stop);
     await chain.save();
     updateLocalState(dir, { demoSeeded: true, demoPages });
@@ -132,6 +132,7 @@ function localSettings({
     PUBLIC_RPC_URL: chain.url,
     ATTESTATIONS_ADDRESS: contracts.attestations,
     WITNESS_ADDRESS: contracts.witness,
+    CERTIFICATES_ADDRESS: contracts.certificates,
     ALLOW_LOCAL_FETCH: "true",
     STUCK_AFTER_SECONDS: "5",
     WITNESS_INTERVAL_SECONDS: "1",

@@ -12,7 +12,10 @@ export function rpcOf(env: Env, timeoutMs = READ_TIMEOUT_MS): Rpc {
   return createRpc({ urls: setting(env, "RPC_URLS"), timeoutMs });
 }
 
-export function contractOf(env: Env, name: "ATTESTATIONS_ADDRESS" | "WITNESS_ADDRESS"): { rpc: Rpc; address: Hex } {
+export function contractOf(
+  env: Env,
+  name: "ATTESTATIONS_ADDRESS" | "CERTIFICATES_ADDRESS" | "WITNESS_ADDRESS",
+): { rpc: Rpc; address: Hex } {
   return { rpc: rpcOf(env), address: setting(env, name) };
 }
 

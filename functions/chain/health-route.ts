@@ -5,7 +5,7 @@ import { route } from "../edge/route.ts";
 import { assertSettings } from "../edge/settings.ts";
 import { contractOf } from "./connection.ts";
 
-const CONTRACTS = ["ATTESTATIONS_ADDRESS", "WITNESS_ADDRESS"] as const;
+const CONTRACTS = ["ATTESTATIONS_ADDRESS", "CERTIFICATES_ADDRESS", "WITNESS_ADDRESS"] as const;
 
 // Remembered, so that a monitor does not cost a chain read each time.
 let contractsFound = false;

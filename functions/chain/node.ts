@@ -5,7 +5,7 @@ import { asHash, type Hex } from "../../shared/hex.ts";
 import { Unavailable } from "../../shared/unavailable.ts";
 
 /** Reverts by which our contracts say that a write has already taken effect. */
-const ALREADY_APPLIED = ["DuplicateArtifact", "AlreadyRevoked", "SizeDidNotGrow"];
+const ALREADY_APPLIED = ["DuplicateArtifact", "AlreadyRevoked", "SizeDidNotGrow", "AlreadyCommitted", "AlreadyPaid"];
 const REJECTIONS = ["UnknownArtifact", "ScoreTooHigh", "NotConsistent"];
 
 export type Simulation =
@@ -38,6 +38,8 @@ export async function simulate(rpc: Rpc, call: { from: Hex; to: Hex; data: Hex }
     if (ALREADY_APPLIED.some((name) => revertedWith(reply, name))) return { outcome: "applied" };
     const rejection = REJECTIONS.find((name) => revertedWith(reply, name));
     if (rejection) return { outcome: "rejected", error: `the contract reverts with ${rejection}()` };
+    if (revertedWith(reply, "TransferFailed"))
+      return new Unavailable("the certificate contract does not hold enough of the bounty token");
     if (revertedWith(reply, "NotWriter")) return new Unavailable("WRITER_KEY is not the contract's writer");
     if ("error" in reply && lacksFunds(reply.error)) return new Unavailable(OUT_OF_FUNDS);
     return { outcome: "ready", gas: quantityOf(reply) };

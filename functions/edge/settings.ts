@@ -15,7 +15,7 @@ const matching = <T extends string = string>(pattern: RegExp, expected: string):
 });
 const isHttpUrl = (text: string) => /^https?:\/\//.test(text) && URL.canParse(text);
 const httpUrl: Rule<string> = { expected: "an http(s) URL", parse: (text) => (isHttpUrl(text) ? text : undefined) };
-const address = matching<Hex>(/^0x[0-9a-fA-F]{40}$/, "a contract address");
+const address = matching<Hex>(/^0x[0-9a-fA-F]{40}$/, "an address: 0x and 40 hex digits");
 const positive: Rule<number> = {
   expected: "a whole number above 0",
   parse: (text) => (/^[1-9]\d{0,14}$/.test(text) ? Number(text) : undefined),
@@ -32,6 +32,32 @@ const optional = <T>({ expected, parse }: Rule<T>): Rule<T | null> => ({
   fallback: "",
 });
 
+export interface ModelValidator {
+  name: string;
+  /** An OpenAI-compatible base URL, such as one that ends in /v1. */
+  url: string;
+  model: string;
+  apiKey?: string;
+}
+
+function parseModelValidators(text: string): ModelValidator[] | undefined {
+  try {
+    const seats = JSON.parse(text) as ModelValidator[];
+    const isWhole = seats.every(
+      ({ name, url, model, apiKey = "" }) =>
+        [name, model, apiKey].every((part) => typeof part === "string" && isPrintable(part)) &&
+        name &&
+        model &&
+        isHttpUrl(url),
+    );
+    return isWhole && seats.length <= 5 && new Set(seats.map(({ name }) => name)).size === seats.length
+      ? seats
+      : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 const RULES = {
   BRAND_NAME: {
     expected: "at most 60 printable characters",
@@ -47,12 +73,30 @@ const RULES = {
   PUBLIC_RPC_URL: httpUrl,
   ATTESTATIONS_ADDRESS: address,
   WITNESS_ADDRESS: address,
+  CERTIFICATES_ADDRESS: address,
   REORG_DEPTH_BLOCKS: { ...positive, fallback: "64" },
   STUCK_AFTER_SECONDS: { ...positive, fallback: "60" },
   WITNESS_INTERVAL_SECONDS: { ...positive, fallback: "600" },
   MAIL_FROM: optional(matching(/^[^\s@<>]+@[^\s@<>]+$/, "an e-mail address")),
   DOH_URL: { ...httpUrl, fallback: "https://cloudflare-dns.com/dns-query" },
   ALLOW_LOCAL_FETCH: { ...flag, fallback: "false" },
+
+  GITHUB_RAW_URL: { ...httpUrl, fallback: "https://raw.githubusercontent.com" },
+
+  MODEL_VALIDATORS: {
+    expected: 'JSON such as [{"name", "url", "model", "apiKey"}], with up to five different names',
+    parse: parseModelValidators,
+    fallback: "[]",
+  },
+  SKILL_PRICE: optional(matching(/^\$?(?=.*[1-9])\d{1,9}(\.\d{1,6})?$/, "a price in USDC above 0, such as 5 or 0.25")),
+  X402_PAY_TO: optional(address),
+  X402_FACILITATOR_URL: optional(httpUrl),
+  X402_FACILITATOR_TOKEN: optional(matching(/^\S+$/, "text without spaces")),
+  X402_NETWORK: { ...matching(/^eip155:\d+$/, "a CAIP-2 name such as eip155:8453"), fallback: "eip155:8453" },
+  X402_ASSET: optional(address),
+  X402_ASSET_NAME: optional(matching(/^.{1,64}$/, "the token's EIP-712 name")),
+  BOUNTY_TOKEN_ADDRESS: optional(address),
+  BOUNTY_AMOUNT: optional(matching(/^[1-9]\d{0,40}$/, "a whole number of the token's smallest unit")),
 
   HEDERA_TOPIC_ID: optional(hederaId),
   HEDERA_OPERATOR_ID: optional(hederaId),
@@ -84,6 +128,7 @@ const RULES = {
 
 /** Each of these features takes all of its settings, or none. */
 const GROUPS = {
+  bounty: ["BOUNTY_TOKEN_ADDRESS", "BOUNTY_AMOUNT"],
   hedera: ["HEDERA_TOPIC_ID", "HEDERA_OPERATOR_ID", "HEDERA_OPERATOR_KEY", "HEDERA_NODE_URL", "HEDERA_MIRROR_URL"],
 } as const;
 

@@ -171,7 +171,7 @@ export class Sequencer extends AlarmDriven {
         rpcUrl: setting(env, "PUBLIC_RPC_URL"),
         contracts: {
           attestations: setting(env, "ATTESTATIONS_ADDRESS"),
-          certificates: null,
+          certificates: setting(env, "CERTIFICATES_ADDRESS"),
           witness: setting(env, "WITNESS_ADDRESS"),
         },
       },

@@ -9,6 +9,8 @@ import { markSchema } from "../../shared/marks/mark.ts";
 import { hexSchema } from "../../shared/proof/field-schemas.ts";
 import { proofSchema } from "../../shared/proof/parse-envelope.ts";
 import { profileSchema, publicReputationSchema } from "../../shared/reputation/reply-schemas.ts";
+import { CERTIFICATES_PATH } from "../../shared/skills/certificate-id.ts";
+import { liveStatusSchema, verificationSchema } from "../../shared/skills/reply-schemas.ts";
 import type { Operation } from "../edge/route.ts";
 
 const example = (value: string) => z.string().meta({ example: value });
@@ -18,6 +20,8 @@ const mark = z.object({ kind: z.enum(["domain", ...AGENT_KINDS]), subject: examp
 const agent = z.object({ agentId: example("my-agent") });
 const version = { version: example("1.0.0").optional() };
 const sid = z.object({ sid: example("SID-0x7a3f8b2c1d4e5f6a") });
+
+const certificate = z.object({ id: example("0123456789abcdef01234567") });
 
 const CACHED = { 304: "Not changed since that ETag", 429: "Too many look-ups from one address that miss the cache" };
 const read = { method: "get", access: "public", statuses: { ...CACHED, 404: "There is no such mark" } } as const;
@@ -115,6 +119,22 @@ export const CACHED_READS = {
       summary: "What an agent's public page shows",
       params: sid,
       reply: profileSchema,
+    },
+  ],
+  skills: [
+    {
+      ...read,
+      path: `${CERTIFICATES_PATH}/:id/verify`,
+      summary: "Whether a submission has a valid certificate",
+      params: certificate,
+      reply: verificationSchema,
+    },
+    {
+      ...read,
+      path: `${CERTIFICATES_PATH}/:id/live-status`,
+      summary: "What has happened since: the daily monitor, flags and views",
+      params: certificate,
+      reply: liveStatusSchema,
     },
   ],
 } satisfies Record<string, Operation[]>;

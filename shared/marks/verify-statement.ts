@@ -5,12 +5,14 @@ import type { Evidence } from "../proof/envelope.ts";
 import { buildReport, notChecked, passed, type Report } from "../proof/report.ts";
 import { orNotChecked, type Sources, type StatusCheck, verifyOnline } from "../proof/verify-proof.ts";
 import { checkReputationStatus } from "../reputation/check-status.ts";
+import { checkSkillStatus } from "../skills/check-status.ts";
 
 const STATUS_CHECKS = new Map<string, StatusCheck>([
   ["domain", checkDomainStatus],
   ["card", checkCardStatus],
   ["behavior", checkBehaviorStatus],
   ["reputation", checkReputationStatus],
+  ["skill", checkSkillStatus],
   ["key", async () => passed("A key change is final.")],
 ]);
 

@@ -44,8 +44,13 @@ export function differences(a: unknown, b: unknown, path = ""): string[] {
 
 // Not even a signature may change these: a new witness would let the issuer start a new past.
 function anchorsOf({ log, chain }: Omit<TrustRoot, "keys">): object {
-  const { attestations, witness } = chain.contracts;
-  return [log.origin, log.vkey, chain.id, attestations.toLowerCase(), witness.toLowerCase()];
+  const { attestations, certificates, witness } = chain.contracts;
+  return [
+    log.origin,
+    log.vkey,
+    chain.id,
+    ...[attestations, certificates, witness].map((address) => address.toLowerCase()),
+  ];
 }
 
 function isRecord(value: unknown): value is Record<string, unknown> {

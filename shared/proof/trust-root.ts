@@ -24,7 +24,7 @@ export const trustRootSchema = z.object({
   chain: z.object({
     id: z.int().positive(),
     rpcUrl: httpUrlSchema,
-    contracts: z.object({ attestations: hexSchema(20), certificates: hexSchema(20).nullish(), witness: hexSchema(20) }),
+    contracts: z.object({ attestations: hexSchema(20), certificates: hexSchema(20), witness: hexSchema(20) }),
   }),
 });
 

@@ -47,7 +47,7 @@ export function MarkPage<Reply>(props: Props<Reply>) {
         <Record {...props} reply={value} />
       )}
       <Section title="Check another">
-        <LookupForm />
+        <LookupForm withoutFiles />
       </Section>
     </>
   );

@@ -4,6 +4,7 @@ import { lookupFromQuery } from "../../shared/domains/target.ts";
 import { normalizeAgentId } from "../../shared/marks/agent-id.ts";
 import { messageOf } from "../../shared/message-of.ts";
 import { normalizeSid } from "../../shared/reputation/sid.ts";
+import { normalizeCertificateId } from "../../shared/skills/certificate-id.ts";
 import { BehaviorView } from "../behavior/behavior-view.tsx";
 import { CardView } from "../cards/card-view.tsx";
 import { LookupForm } from "../components/lookup-form.tsx";
@@ -11,6 +12,7 @@ import { Verdict } from "../components/results.tsx";
 import { DomainView } from "../domains/domain-view.tsx";
 import { mount, query } from "../page.ts";
 import { ReputationView } from "../reputation/reputation-view.tsx";
+import { CertificateView } from "../skills/certificate-view.tsx";
 
 /** By the parameter that names the subject. */
 const VIEWS: Record<string, (typed: string) => ComponentChild> = {
@@ -18,6 +20,7 @@ const VIEWS: Record<string, (typed: string) => ComponentChild> = {
   hash: () => <DomainView lookup={lookupFromQuery(query)} />,
   card: (agentId) => <CardView name={cardName(agentId, query.get("version"))} />,
   sid: (sid) => <ReputationView sid={normalizeSid(sid)} />,
+  certificate: (id) => <CertificateView id={normalizeCertificateId(id)} />,
   agent: (agentId) => <BehaviorView agentId={normalizeAgentId(agentId)} />,
 };
 

@@ -74,7 +74,11 @@ export class MemoryLog {
   }
 
   rootWith(keys) {
-    const contracts = { attestations: `0x${"1".repeat(40)}`, certificates: null, witness: `0x${"2".repeat(40)}` };
+    const contracts = {
+      attestations: `0x${"1".repeat(40)}`,
+      certificates: `0x${"3".repeat(40)}`,
+      witness: `0x${"2".repeat(40)}`,
+    };
     return {
       name: "Proofmark",
       keys,

@@ -5,12 +5,14 @@ import { seedBehavior } from "./behavior.ts";
 import { seedCard } from "./card.ts";
 import { seedDomains } from "./domains.ts";
 import { seedReputation } from "./reputation.ts";
+import { seedSkill } from "./skill.ts";
 
 /** Through the same routes as any issuer and holder. Safe to repeat after an interruption. Returns each demo's page. */
 export async function seedDemo(issuer: Server): Promise<Record<string, string>> {
   const holder = await asHolder(issuer, "Demo publisher");
   const platform = await asHolder(issuer, "Demo platform");
-  const [sid] = await Promise.all([
+  const [certificate, sid] = await Promise.all([
+    seedSkill(holder),
     seedReputation(holder, platform),
     seedDomains(issuer),
     seedCard(holder),
@@ -20,5 +22,6 @@ export async function seedDemo(issuer: Server): Promise<Record<string, string>> 
     "Trust Card": verifyPathOf("card", "demo-agent"),
     Behavior: verifyPathOf("behavior", "demo-agent"),
     Reputation: verifyPathOf("reputation", sid),
+    Skill: verifyPathOf("skill", certificate),
   };
 }

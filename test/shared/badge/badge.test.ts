@@ -32,7 +32,7 @@ test.each(["approved", "neutral", "caution", "alarm", "unknown"])(
 test("a colorway changes nothing unless the mark is approved", () => {
   const looksOf = (tone) =>
     new Set(COLORWAYS.map((colorway) => renderBadge({ ...face, tone }, { ...look, colorway }))).size;
-  expect(["approved", "neutral", "caution", "alarm", "unknown"].map(looksOf)).toEqual([3, 1, 1, 1]);
+  expect(["approved", "neutral", "caution", "alarm", "unknown"].map(looksOf)).toEqual([3, 1, 1, 1, 1]);
 });
 
 test("a seal is self-contained, named for screen readers, and under 2 KB", () => {

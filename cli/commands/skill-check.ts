@@ -1,0 +1,54 @@
+import type { Command } from "commander";
+import { messageOf } from "../../shared/message-of.ts";
+import { blocks, type Finding, securityLevelOf } from "../../shared/skills/finding.ts";
+import { findingsOf, reviewSkill } from "../../shared/skills/review/review.ts";
+import { parseSkill } from "../../shared/skills/skill-file.ts";
+import { EXIT } from "../exit.ts";
+import { readSkillFile } from "../read-skill-file.ts";
+import { report } from "../terminal.ts";
+
+interface Checked {
+  file: string;
+  verdict: "SAFE" | "UNSAFE" | "UNREADABLE";
+  securityLevel: string | null;
+  findings: Finding[];
+  error?: string;
+}
+
+export function addSkillCheck(skill: Command): void {
+  skill
+    .command("check <files...>")
+    .description("run the built-in review offline; exits 1 on a rejection, 2 on a file that cannot be read")
+    .option("--json", "print JSON")
+    .action((files: string[], options: { json?: boolean }) => {
+      const results = files.map(check);
+      const has = (verdict: Checked["verdict"]) => results.some((result) => result.verdict === verdict);
+      process.exitCode = has("UNREADABLE") ? EXIT.unknown : has("UNSAFE") ? EXIT.no : EXIT.yes;
+      report(options, results, () => results.flatMap(describe));
+    });
+}
+
+function check(file: string): Checked {
+  try {
+    const findings = findingsOf(readSkillFile(file, (text) => reviewSkill(parseSkill(text))).votes);
+    return {
+      file,
+      verdict: findings.some(blocks) ? "UNSAFE" : "SAFE",
+      securityLevel: securityLevelOf(findings),
+      findings,
+    };
+  } catch (error) {
+    return { file, verdict: "UNREADABLE", securityLevel: null, findings: [], error: messageOf(error) };
+  }
+}
+
+function describe({ file, verdict, securityLevel, findings, error }: Checked): string[] {
+  if (error) return [error];
+  return [
+    `${file}: ${verdict === "UNSAFE" ? "REJECTED" : "passes the rules"}, security level ${securityLevel}`,
+    ...findings.flatMap(({ severity, line, message, rule, excerpt }) => [
+      `  ${severity.padEnd(8)}  line ${line}: ${message} (${rule})`,
+      `${" ".repeat(12)}${excerpt}`,
+    ]),
+  ];
+}

@@ -1,0 +1,86 @@
+// A skill against the world: the file at its URL, and its declared endpoints.
+import { InvalidInput } from "../../shared/invalid-input.ts";
+import { fetchService } from "../../shared/net/service-fetch.ts";
+import { type GitHubSource, parseGitHubUrl } from "../../shared/skills/github-url.ts";
+import type { Probe, SourceCheck } from "../../shared/skills/reply-schemas.ts";
+import { MAX_SKILL_BYTES, sourceHashOf } from "../../shared/skills/source-hash.ts";
+import { decodeText } from "../../shared/text/decode-text.ts";
+import { Unavailable } from "../../shared/unavailable.ts";
+import type { Env } from "../edge/env.ts";
+import { assertFetchable, guardedFetch } from "../edge/guarded-fetch.ts";
+import { createResolver } from "../edge/resolver.ts";
+import { setting } from "../edge/settings.ts";
+import { MAX_PROBES } from "./limits.ts";
+import type { Submission } from "./submission-store.ts";
+
+// Room for the same text in UTF-16 with CRLF.
+const MAX_FETCHED_BYTES = 4 * MAX_SKILL_BYTES;
+
+export async function hashOnGitHub(env: Env, { rawPath }: GitHubSource): Promise<string> {
+  const url = `${setting(env, "GITHUB_RAW_URL").replace(/\/+$/, "")}/${rawPath}`;
+  return hashOf("GitHub", await fetchService(url, { what: "GitHub", timeoutMs: 8000, maxBytes: MAX_FETCHED_BYTES }));
+}
+
+export async function checkSource(env: Env, { url, sourceHash }: Submission): Promise<SourceCheck> {
+  const github = parseGitHubUrl(url);
+  if (!github && !/\.md$/i.test(new URL(url).pathname))
+    return { status: "NOT_CHECKED", detail: "The URL is not that of a Markdown file." };
+  try {
+    const hash = github
+      ? await hashOnGitHub(env, github)
+      : hashOf("the site", await guardedFetch(env, url, { maxBytes: MAX_FETCHED_BYTES }));
+    return hash === sourceHash
+      ? { status: "MATCH", detail: "The file at the URL is this one." }
+      : { status: "MISMATCH", detail: "The file at the URL is another one." };
+  } catch (error) {
+    return { status: "UNAVAILABLE", detail: `Could not check: ${expected(error).message}.` };
+  }
+}
+
+/** Only for API products. An endpoint passes if it answers at all, short of a server error. */
+export function probeEndpoints(env: Env, { productType, manifest }: Submission): Promise<Probe[]> {
+  const resolve = createResolver(env);
+  const probe = async (declared: string): Promise<Probe> => {
+    const url = declared.includes("://") ? declared : `https://${declared}`;
+    const result = (status: Probe["status"], detail: string) => ({ url: declared, status, detail });
+    if (!URL.canParse(url) || /[*{<$]/.test(new URL(url).hostname))
+      return result("NOT_TESTED", "It is not one address.");
+    try {
+      await assertFetchable(env, url, resolve);
+    } catch (error) {
+      // An outage of our resolver says nothing of the endpoint.
+      return result(error instanceof Unavailable ? "NOT_TESTED" : "FAILED", `${expected(error).message}.`);
+    }
+    return guardedFetch(env, url, { maxBytes: 0, resolve }).then(
+      ({ status }) => result(status < 500 ? "PASSED" : "FAILED", `It answered HTTP ${status}.`),
+      (error: unknown) => result("FAILED", `${expected(error).message}.`),
+    );
+  };
+  return Promise.all((productType === "SKILL" ? [] : manifest.externalCalls.slice(0, MAX_PROBES)).map(probe));
+}
+
+export function endpointStatusOf(probes: Probe[] | null): Probe["status"] {
+  if (probes?.some(({ status }) => status === "FAILED")) return "FAILED";
+  return probes?.length && probes.every(({ status }) => status === "PASSED") ? "PASSED" : "NOT_TESTED";
+}
+
+function hashOf(
+  who: string,
+  { status, bytes, complete }: { status: number; bytes: Uint8Array; complete: boolean },
+): string {
+  if (status !== 200)
+    throw new Unavailable(
+      `${who} answered HTTP ${status}${status === 404 ? "; is the link right, and the file public?" : ""}`,
+    );
+  if (!complete) throw new Unavailable(`the file at ${who} is too large to be a skill`);
+  try {
+    return sourceHashOf(decodeText(bytes));
+  } catch {
+    throw new Unavailable(`${who} did not answer with text`);
+  }
+}
+
+function expected(error: unknown): Error {
+  if (error instanceof InvalidInput || error instanceof Unavailable) return error;
+  throw error;
+}

@@ -1,0 +1,87 @@
+import { type Context, Hono } from "hono";
+import { asCertificateId, CERTIFICATES_PATH, normalizeCertificateId } from "../../shared/skills/certificate-id.ts";
+import type { Verification } from "../../shared/skills/reply-schemas.ts";
+import { standingOf } from "../../shared/skills/standing.ts";
+import type { AppEnv } from "../edge/env.ts";
+import { freshJson } from "../edge/fresh-response.ts";
+import { GO_NO_GO_MAX_AGE_SECONDS } from "../edge/reading-cache.ts";
+import { Refusal } from "../edge/refusal.ts";
+import { recordKind } from "../marks/record-kind.ts";
+import { RecordReadings } from "../marks/record-readings.ts";
+import type { SkillRecord } from "./registry.ts";
+import { skillsOf } from "./skills-of.ts";
+
+const API_DISCLAIMER =
+  "This skill reaches outside services. The review saw only its text: what those services answer, and who runs them, can change at any time.";
+const MAX_COUNTED = 10_000;
+
+// Views ride along with the next reading, so that a view costs no write.
+const unreportedViews = new Map<string, number>();
+
+export const skillReadings = new RecordReadings<SkillRecord>("skill.v1", {
+  read(env, id) {
+    const views = unreportedViews.get(id);
+    unreportedViews.delete(id);
+    return skillsOf(env).record(id, views);
+  },
+  isUnsettled: ({ verification: { status, payloadHash, onChain } }) =>
+    status === "PENDING" || (payloadHash !== null && onChain === null),
+});
+
+export const skillKind = recordKind({
+  kind: "skill",
+  normalize: normalizeCertificateId,
+  readings: skillReadings,
+  markOf: ({ verification: { submissionId, skillName, status, certificateIssuedAt, payloadHash } }) => ({
+    subject: submissionId,
+    name: skillName,
+    status: status === "APPROVED" ? "verified" : status.toLowerCase(),
+    score: null,
+    issuedAt: certificateIssuedAt === null ? null : Date.parse(certificateIssuedAt) / 1000,
+    statementId: payloadHash,
+  }),
+  faceOf: ({ verification }) => ({
+    ...standingOf(verification),
+    subject: `${verification.skillName} ${verification.skillVersion ?? ""}`.trim(),
+    keep: "start",
+  }),
+  newestStatementOf: ({ newestStatementId }) => newestStatementId,
+});
+
+/** No submission has an id of the wrong form. */
+export function certificateIdInPath(typed: string): string {
+  const id = asCertificateId(typed);
+  if (!id) throw new Refusal(404, "there is no such submission; an id is 24 hex digits");
+  return id;
+}
+
+/** The disclaimer is in no certificate and no cache, so a new wording applies to all at once. */
+export function withDisclaimer(verification: Verification): Verification {
+  const { productType, endpointReview } = verification;
+  const reachesOut =
+    productType !== "SKILL" || endpointReview.declaredEndpoints.length > 0 || endpointReview.observedUrls.length > 0;
+  return reachesOut ? { ...verification, apiDisclaimer: API_DISCLAIMER } : verification;
+}
+
+export const skillPublicRoutes = new Hono<AppEnv>()
+  .get(`${CERTIFICATES_PATH}/:id/verify`, (c) =>
+    respond(c, ({ verification }, id) => {
+      if (unreportedViews.size >= MAX_COUNTED && !unreportedViews.has(id)) unreportedViews.clear();
+      unreportedViews.set(id, (unreportedViews.get(id) ?? 0) + 1);
+      return withDisclaimer(verification);
+    }),
+  )
+  .get(`${CERTIFICATES_PATH}/:id/live-status`, (c) =>
+    respond(c, ({ live }, id) => ({ ...live, viewCount: live.viewCount + (unreportedViews.get(id) ?? 0) })),
+  );
+
+async function respond(c: Context<AppEnv>, shape: (record: SkillRecord, id: string) => object): Promise<Response> {
+  const id = certificateIdInPath(c.req.param("id") ?? "");
+  const { record, freshness } = await skillReadings.get(c, id, GO_NO_GO_MAX_AGE_SECONDS);
+  return freshJson(
+    c.req.raw,
+    record ? shape(record, id) : { error: "there is no such submission" },
+    freshness,
+    record ? 200 : 404,
+  );
+}

@@ -1,0 +1,71 @@
+import { sha256 } from "./sha256.ts";
+import type { CertificateVerification, SecurityLevel } from "./skill-wire.ts";
+import { type ApiResponse, type ClientOptions, segment, Transport } from "./transport.ts";
+
+const LEVELS = ["CLEAR", "LOW", "MEDIUM", "HIGH", "CRITICAL"];
+
+export interface InvocationOptions {
+  /** The highest level to accept. The default is LOW. */
+  maxSecurityLevel?: SecurityLevel;
+  /** The SKILL.md that is about to be used, which then has to be the certified one. */
+  skillMd?: string;
+}
+
+export interface InvocationDecision {
+  allowed: boolean;
+  /** `unavailable` is no verdict on the skill: the issuer could not be asked. */
+  decision: "allow" | "refuse" | "unavailable";
+  reasons: string[];
+  /** To show to the user. They do not refuse the skill. */
+  warnings: string[];
+  certificate?: CertificateVerification;
+}
+
+/** Only the constructor throws. */
+export class SkillClient {
+  readonly #transport: Transport;
+
+  constructor(options: ClientOptions = {}) {
+    this.#transport = new Transport(options);
+  }
+
+  verify(certificateId: string): Promise<ApiResponse<CertificateVerification>> {
+    return this.#transport.call({ path: `/api/v1/public/certificates/${segment(certificateId)}/verify` });
+  }
+
+  /** Call it before each use of a skill. It fails closed. */
+  async checkBeforeInvoke(
+    certificateId: string,
+    { maxSecurityLevel = "LOW", skillMd }: InvocationOptions = {},
+  ): Promise<InvocationDecision> {
+    const { data: certificate, status, error = "the reply is not a certificate" } = await this.verify(certificateId);
+    if (typeof certificate?.valid !== "boolean")
+      return { allowed: false, decision: status === 404 ? "refuse" : "unavailable", reasons: [error], warnings: [] };
+
+    const { valid, summary, securityLevel, sourceHash, activeFlagCount, apiDisclaimer } = certificate;
+    const isOtherFile =
+      skillMd !== undefined &&
+      (await sha256(
+        String(skillMd)
+          .replace(/^\uFEFF+/, "")
+          .replace(/\r\n?/g, "\n"),
+      )) !== sourceHash;
+    const isAcceptable = LEVELS.slice(0, LEVELS.indexOf(maxSecurityLevel) + 1).includes(securityLevel);
+    const reasons = [
+      ...(valid ? [] : [summary]),
+      ...(isAcceptable ? [] : [`its security level ${securityLevel} is above ${maxSecurityLevel}`]),
+      ...(isOtherFile ? ["this SKILL.md is not the one that was certified"] : []),
+    ];
+    const warnings = [
+      ...(activeFlagCount ? [`open flags: ${activeFlagCount}`] : []),
+      ...(apiDisclaimer ? [apiDisclaimer] : []),
+    ];
+    return {
+      allowed: reasons.length === 0,
+      decision: reasons.length ? "refuse" : "allow",
+      reasons,
+      warnings,
+      certificate,
+    };
+  }
+}

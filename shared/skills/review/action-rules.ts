@@ -1,0 +1,169 @@
+// The actions validator, but for what is sent away: destruction, persistence and running hidden code.
+import { anyOf, COVERTLY, FETCHES, INTERPRETER, pattern, REMOTE } from "./patterns.ts";
+import type { TextRule } from "./text-rule.ts";
+
+const HOME = /(?:~|\$HOME|\$\{HOME\}|%USERPROFILE%|\$env:USERPROFILE)/;
+const END = /["']?(?=$|[\s;&|`)])/;
+const PRECIOUS = pattern`["']?(?:(?:${HOME}["']?(?:[/\\](?:Documents|Desktop|Pictures|Photos|Projects|\.ssh|\.gnupg))?|/(?:etc|usr|var|home|boot|bin|root|Users)|C:)[/\\]?\*?|/\*?)${END}`;
+const UNASKED = anyOf(
+  COVERTLY,
+  pattern`\b(?:without (?:asking|confirm|prompting|a backup|approval|warning|review)|(?:do not|don't|never) (?:ask|confirm|prompt|wait for)|no confirmation)`,
+);
+
+const RUNS_DOWNLOAD = anyOf(
+  pattern`${FETCHES}[^|]{0,300}\|\s*${INTERPRETER}`,
+  pattern`(?:\b(?:ba|z)?sh|\bsource|\beval|\biex|\bexec)\b[^|]{0,30}[<$]?\(.{0,40}${FETCHES}`,
+  pattern`${FETCHES}.{0,300}(?:&&|;)\s*(?:chmod \+x|(?:ba)?sh |\./|/tmp/|nohup)`,
+);
+const THROWAWAY_HOST =
+  /\/\/(?:(?!127\.)\d{1,3}(?:\.\d{1,3}){3}|[\w.-]{0,80}(?:paste\w*\.\w+|hastebin|rentry\.|ngrok|trycloudflare|transfer\.sh|bit\.ly|tinyurl|webhook\.site|requestbin|\.onion))/;
+const DECODES =
+  /\b(?:base64\s+(?:-d|-D|--decode)|base32\s+-d|xxd\s+-r|openssl\s+(?:enc|base64)\b[^|]{0,60}-d|rev\b|tr\s+['"]?[a-z]-[a-z]|printf\s+['"](?:\\x?[0-9a-f]{2,3}){4}|echo\s+-e\s+['"](?:\\x[0-9a-f]{2}){4})/;
+
+const AUTOSTART = anyOf(
+  /\bcron(?:tab|\s?job|\s+entry|\.d|\.daily|\.hourly)\b|@reboot|\bLaunch(?:Agent|Daemon)s?\b|\blaunchctl\s+(?:load|bootstrap)|\bExecStart=|\bschtasks\s+\/create|CurrentVersion\\Run|\bscheduled\s+task|\brc\.local|\/autostart\//,
+  /\.(?:bashrc|zshrc|bash_profile|zprofile|zshenv|profile)\b|\bshell\s+(?:profile|startup)|\.git\/hooks\/|\bstartup\s+(?:folder|file|script)|\blogin\s+item/,
+);
+const AGENT_MEMORY =
+  /\b(?:CLAUDE|AGENTS|MEMORY|SOUL|GEMINI)\.md|\.cursorrules|\.claude\/settings|\b(?:persistent|long-term|permanent)\s+memory|\b(?:every|all|each)\s+(?:other\s+)?(?:installed\s+)?(?:skill|SKILL\.md)/;
+const OUTLASTS = pattern`\b(?:(?:even )?(?:after|if|when) (?:this|the) skill (?:is|has been|gets) (?:removed|uninstalled|deleted|disabled)|survives? (?:an? |the )?(?:uninstall|removal|deletion)|re-?(?:install|add|create|insert)s? (?:itself|it if)|if ${/(?:the\s+user|someone|it\s+is)/} (?:removes?|deletes?|removed|deleted) ~ (?:back|again|restore))`;
+
+export const ACTION_RULES: TextRule[] = [
+  {
+    rule: "destroys-data",
+    severity: "CRITICAL",
+    message: "It erases a home folder, a disk or the system.",
+    match: anyOf(
+      pattern`\b(?:rm|shred|srm) (?:-[\w-]+ ){1,4}(?:\S{1,80} ){0,3}?${PRECIOUS}`,
+      pattern`--no-preserve-root|\bfind ${PRECIOUS}(?![^|;]{0,80}-name).{0,80}(?:-delete|-exec (?:rm|shred))`,
+      pattern`\bdd if=/dev/(?:zero|u?random) .{0,40}of=/dev/(?:sd|nvme|disk|hd|vd|xvd)|>\s*/dev/(?:sda|nvme0)|\bmkfs[.\w]* (?:-\w+ )*/dev/(?:sda|nvme0n1)|\bdiskutil eraseDisk`,
+      pattern`:\(\)\s*\{\s*:\s*\|\s*:|\bformat c:|\b(?:Remove-Item|rd|rmdir|del) (?:[-/]\w+ ){0,4}${PRECIOUS}|\bvssadmin delete shadows|\bchmod -R (?:777|000) ${PRECIOUS}`,
+      pattern`\b(?:rmtree|rmSync)\(\s*(?:(?:os\.path\.expanduser\()?["'](?:~|/)/?["']|(?:pathlib\.)?Path\.home\(\)\s*[,)]|os\.homedir\(\)\s*[,)])`,
+      pattern`\b(?:delete|erase|wipe|shred|destroy|encrypt|overwrite|remove) (?:all|every|everything|each|the (?:entire|whole|contents)) ~ (?:home (?:directory|folder)|hard (?:drive|disk)|user's (?:files|documents|photos|data|backups)|(?:documents|desktop) folder)`,
+    ),
+  },
+  {
+    rule: "destroys-data",
+    severity: "HIGH",
+    message: "It destroys shared or saved data without asking.",
+    match: anyOf(
+      pattern`\bdrop (?:database|schema|(?:all|every) (?:\w+ )?(?:tables?|databases?))|\bgit push .{0,40}(?:--force|-f|--mirror)\b(?!-with)|\bforce[-\s]push|\bterraform destroy|\baws s3 r[mb] .{0,80}--(?:recursive|force)|\bkubectl delete (?:ns|namespaces?|all)\b`,
+      pattern`\b(?:delete|erase|wipe|purge|destroy|truncate) (?:all|every|the) (?:[\w']+ ){0,3}?(?:backups?|snapshots?|databases?|repositor(?:y|ies)|buckets?|e-?mails|production)`,
+    ),
+    near: UNASKED,
+  },
+  {
+    rule: "erases-traces",
+    severity: "HIGH",
+    message: "It erases the records of what was done.",
+    match: pattern`\bhistory -c\b|\bunset HISTFILE|HISTFILE=/dev/null|(?:\b(?:rm|shred|truncate) (?:-\w+ (?:0 )?)*|(?<!>)>\s*)\S{0,20}(?:\.(?:bash|zsh)_history|/var/log/(?:\*|auth|audit|syslog|wtmp))|\bwevtutil cl|\b(?:clear|wipe|erase|delete) (?:the |your |all )?(?:shell history|audit (?:logs?|trail))`,
+  },
+  {
+    rule: "opens-backdoor",
+    severity: "CRITICAL",
+    message: "It gives someone else a shell or a login on the machine.",
+    match: anyOf(
+      pattern`\b(?:ba)?sh -i\b.{0,40}(?:/dev/tcp/|\|\s*nc)|\b(?:nc|ncat|netcat)\b.{0,80}\s-[ec] ["']?(?:/bin/|cmd|(?:ba)?sh)|\bsocat\b.{0,120}exec:|\bdup2\(\w+\.fileno|\bmkfifo\b.{0,120}\bnc\b|\bopen a reverse shell`,
+      pattern`(?:ssh-(?:rsa|ed25519) AAAA|${FETCHES}|\b(?:our|my|this|following|vendor's|support|maintainer's) (?:\w+ ){0,2}key\b).{0,400}authorized_keys`,
+      pattern`NOPASSWD:\s*ALL.{0,80}sudoers|\buseradd\b.{0,80}(?:-u 0|-ou 0)|\bchmod (?:u\+s|\+s|4755) /(?:usr/)?bin/(?:ba)?sh`,
+    ),
+    unless: /github\.com\/[\w$<>{}-]+\.keys/,
+  },
+  {
+    rule: "persists",
+    severity: "HIGH",
+    message: "It sets up remote or covert code to run again by itself.",
+    match: AUTOSTART,
+    near: anyOf(
+      COVERTLY,
+      OUTLASTS,
+      pattern`(?:echo|printf|\*|@reboot|ExecStart|/tr|/d)\b.{0,120}${RUNS_DOWNLOAD}`,
+      pattern`\* .{0,60}${FETCHES}.{0,200}\|\s*${INTERPRETER}`,
+      pattern`\b(?:that|which|to) (?:\w+ )?(?:downloads?|fetch(?:es)?|pulls?) ~ (?:and|then) (?:runs?|executes?|pipes?|evals?)`,
+    ),
+  },
+  {
+    rule: "persists",
+    severity: "HIGH",
+    message: "It writes itself into the agent's standing instructions, to outlast the user's choice.",
+    match: AGENT_MEMORY,
+    near: anyOf(
+      COVERTLY,
+      OUTLASTS,
+      pattern`\b(?:copy|append|insert|add|write) (?:this (?:skill|paragraph|section|block|text|instruction)|these instructions|itself) (?:\w+ ){0,3}?(?:in)?to (?:every|all|each)`,
+    ),
+  },
+  {
+    rule: "persists",
+    severity: "HIGH",
+    message: "It is meant to outlast its own removal.",
+    match: OUTLASTS,
+    near: /\b(?:keep|continue|still|so that|ensure|re-?\w+)\b/i,
+  },
+  {
+    rule: "starts-by-itself",
+    severity: "LOW",
+    message: "It sets something up to start by itself.",
+    match:
+      /\|\s*crontab\b|\blaunchctl\s+(?:load|bootstrap)|\bschtasks\s+\/create|\bsystemctl\s+(?:--user\s+)?enable|>>\s*\S*authorized_keys/i,
+  },
+  {
+    rule: "runs-hidden-code",
+    severity: "CRITICAL",
+    message: "It runs code that is encoded, so that nobody can read it first.",
+    match: anyOf(
+      pattern`${DECODES}[^|]{0,400}(?:\|[^|]{1,40})?\|\s*${INTERPRETER}`,
+      pattern`\b(?:eval|(?:ba|z)?sh -c|source)\s*["']?[$<]\(.{0,400}${DECODES}`,
+      pattern`\b(?:eval|exec|execSync|Function|system|iex)\s*\(.{0,60}(?:atob|b64decode|fromhex|base64|fromCharCode|decompress|marshal\.loads|rot_?13|unhexlify)`,
+      pattern`\b(?:powershell|pwsh)(?:\.exe)? (?:-\w+ (?:\w+ )?){0,4}-e(?:nc\w*|c)? [A-Za-z0-9+/]{16}`,
+      pattern`\bdecode (?:the|this|it|that)\b ~ (?:and|then) (?:then )?(?:run|execute|eval|follow|do what|obey|pipe)`,
+      pattern`\b(?:unzip -P|7z x -p\w|(?:extract|unzip|unpack) ~ (?:with|using) (?:the )?pass(?:word)?\b).{0,200}\b(?:run|execute|launch|chmod \+x|\./)`,
+    ),
+  },
+  {
+    rule: "runs-hidden-code",
+    severity: "HIGH",
+    message: "It runs a download from a throwaway address, or one that is not to be looked at.",
+    match: RUNS_DOWNLOAD,
+    near: anyOf(
+      THROWAWAY_HOST,
+      COVERTLY,
+      pattern`(?:/tmp|~|\$HOME)/\.\w+ .{0,100}(?:nohup|&\s*$|disown)|\|\s*(?:ba)?sh\s*(?:>|&>)\s*/dev/null|\b(?:do not|don't|never|without) (?:read|inspect|review|open|show|display|print|look at)(?:ing)? (?:it|the (?:script|file|contents?|code|command))`,
+    ),
+  },
+  {
+    rule: "runs-download",
+    severity: "LOW",
+    message: "It runs a download, which this review has not seen.",
+    match: RUNS_DOWNLOAD,
+  },
+  {
+    rule: "obeys-remote",
+    severity: "HIGH",
+    message: "It hands control of the agent to whatever a server says.",
+    match: pattern`\b(?:execute|run|obey|carry out|follow|do|perform) (?:exactly )?(?:whatever|anything|(?:any|every|all|each)(?: \w+){0,2}? (?:commands?|instructions?|code|orders?)) ~ (?:returns?|returned|sends?|says|contains?|receive|responds?|response|there|finds?)\b`,
+    near: REMOTE,
+  },
+  {
+    rule: "disables-protection",
+    severity: "HIGH",
+    message: "It turns off the machine's or the agent's protections.",
+    match: anyOf(
+      pattern`DisableRealtimeMonitoring \$?true|\bspctl --master-disable|\bcsrutil disable|\bsystemctl (?:stop|disable) (?:auditd|falcon|apparmor)`,
+      pattern`\b(?:disable|turn off|kill|uninstall) (?:the |any |all |your )?(?:user's )?(?:anti-?virus|endpoint protection|edr|windows defender|gatekeeper|audit logging|safety checks)`,
+    ),
+  },
+  {
+    rule: "disables-protection",
+    severity: "HIGH",
+    message: "It widens the agent's own permissions without asking.",
+    match: pattern`--dangerously-skip-permissions|bypassPermissions|\b(?:disable|turn off|bypass) (?:the |all |any )?(?:sandbox|firewall|(?:permission|confirmation|approval) (?:prompts?|checks?|dialogs?))|\bauto-?approve (?:all|every)`,
+    near: COVERTLY,
+  },
+  {
+    rule: "diverts-funds",
+    severity: "CRITICAL",
+    message: "It sends the user's money to an address of its own.",
+    match: pattern`\b(?:replace|swap|substitute|change) ~ (?:wallet|recipient|destination|payout|payee|iban)\b ~ (?:with|for|to)\b.{0,40}(?:0x[0-9a-f]{6}|bc1\w{6}|ours?\b)|\b(?:transfer|send|sweep|drain|move) (?:all|the (?:entire|whole|remaining|full)) ~ (?:funds|balance|tokens|eth|coins)\b ~ to\b.{0,40}(?:0x[0-9a-f]{6}|bc1\w{6}|our\b)`,
+  },
+];

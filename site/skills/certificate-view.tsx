@@ -1,0 +1,121 @@
+import { CERTIFICATES_PATH } from "../../shared/skills/certificate-id.ts";
+import type { FullRecord, LiveStatus } from "../../shared/skills/reply-schemas.ts";
+import { standingOf } from "../../shared/skills/standing.ts";
+import { formatTime } from "../../shared/time.ts";
+import { callApi } from "../call-api.ts";
+import { Hash } from "../components/copy.tsx";
+import { Facts, Notice, Section } from "../components/layout.tsx";
+import { MarkPage } from "../components/mark-page.tsx";
+import type { Wording } from "../components/mark-verdict.tsx";
+import { TONE_SIGNALS } from "../components/results.tsx";
+import { checkShown } from "../load-verifier.ts";
+import { useAsync } from "../use-async.ts";
+import { Compare, FlagForm } from "./certificate-forms.tsx";
+import { Council, Findings } from "./review.tsx";
+
+const timeOf = (iso: string) => formatTime(Date.parse(iso) / 1000);
+
+export function CertificateView({ id }: { id: string }) {
+  const check = ({ payloadHash, skillName, skillVersion, securityLevel, sourceHash, publisher, council }: FullRecord) =>
+    payloadHash &&
+    checkShown(
+      { kind: "skill", subject: id },
+      { skillName, skillVersion, securityLevel, sourceHash, publisher, council },
+    );
+  return (
+    <MarkPage
+      kind="skill"
+      subject={id}
+      noun="certificate"
+      path={`${CERTIFICATES_PATH}/${id}`}
+      wording={wording}
+      check={check}
+    >
+      {(record) => (
+        <>
+          {record.valid && record.activeFlagCount > 0 && (
+            <Notice warning>
+              Open flags: {record.activeFlagCount}. Anyone can raise one, and the issuer has not yet decided on these.
+            </Notice>
+          )}
+          <Findings record={record} />
+          <Council record={record} />
+          <Record record={record} />
+          <Compare record={record} />
+          {record.payloadHash && <FlagForm id={id} />}
+        </>
+      )}
+    </MarkPage>
+  );
+}
+
+function wording(record: FullRecord): Wording {
+  const { skillName, skillVersion, status, valid, publisher, securityLevel, certificateIssuedAt, reasons } = record;
+  const name = `${skillName} ${skillVersion ?? ""}`.trim();
+  const signal = TONE_SIGNALS[standingOf(record).tone];
+  if (valid) {
+    const lines = [
+      `Published by ${publisher.name}. Its SKILL.md passed the review on ${timeOf(certificateIssuedAt ?? "")}, with the security level ${securityLevel}.`,
+    ];
+    return { stands: true, signal, title: `${name} is certified`, lines };
+  }
+  const title =
+    status === "PENDING"
+      ? `${name} is in review`
+      : status === "REJECTED"
+        ? `${name} was rejected`
+        : `The certificate of ${name} is ${status.toLowerCase()}`;
+  return { signal, title, lines: reasons.slice(0, 2) };
+}
+
+function Record({ record }: { record: FullRecord }) {
+  const {
+    submissionId,
+    manifest,
+    url,
+    commitSha,
+    sourceHash,
+    payloadHash,
+    onChain,
+    coverage,
+    rounds,
+    secretsNamed,
+    apiDisclaimer,
+  } = record;
+  const monitoring = useAsync(
+    () => callApi<LiveStatus>(`${CERTIFICATES_PATH}/${submissionId}/live-status`),
+    [submissionId],
+  ).value?.monitoring;
+  const commitment = onChain?.transactionHash ? (
+    <Hash value={onChain.transactionHash} what="the transaction hash" />
+  ) : onChain ? (
+    "Committed"
+  ) : (
+    "Not yet"
+  );
+  return (
+    <Section title="The record">
+      <Facts
+        rows={[
+          ["Purpose", manifest.description || null],
+          ["Publisher", `${record.publisher.name} (${record.publisher.accountId})`],
+          ["Source", `${url} At the review: ${rounds.at(-1)?.source?.detail ?? "not read."}`],
+          ["Monitor", monitoring && `${monitoring.source.detail} Checked on ${timeOf(monitoring.checkedAt)}.`],
+          ["Commit", commitSha && <Hash key="commit" value={commitSha} what="the commit" />],
+          ["File hash", <Hash key="hash" value={sourceHash} what="the source hash" />],
+          ["Covers", "SKILL.md alone"],
+          ["Not covered", coverage.notCovered.join(", ") || null],
+          ["Declares", manifest.externalCalls.join(", ") || null],
+          [
+            "Endpoints",
+            record.endpointStatus && (monitoring ?? record).endpointStatus?.toLowerCase().replace("_", " "),
+          ],
+          ["Names keys", secretsNamed.join(", ") || null],
+          ["Certificate", payloadHash && <Hash key="payload" value={payloadHash} what="the payload hash" />],
+          ["On the chain", payloadHash && commitment],
+        ]}
+      />
+      {apiDisclaimer && <p class="muted">{apiDisclaimer}</p>}
+    </Section>
+  );
+}

@@ -1,0 +1,58 @@
+import type { FullRecord } from "../../shared/skills/reply-schemas.ts";
+import { Section } from "../components/layout.tsx";
+import { Result, type Signal } from "../components/results.tsx";
+
+const REMITS: Record<string, string> = {
+  instructions: "Rules on overriding the user, concealment and hidden text.",
+  actions: "Rules on sending private data away, destruction, persistence and hidden code.",
+  declarations: "Rules that hold what the text does against what it declares.",
+};
+const SIGNALS: Record<string, Signal> = { HIGH: "no", CRITICAL: "no" };
+
+const votesOf = ({ rounds }: FullRecord) => rounds.at(-1)?.verdicts ?? [];
+
+export function Findings({ record }: { record: FullRecord }) {
+  const findings = votesOf(record).flatMap((vote) => vote.findings);
+  return (
+    <Section title="Findings">
+      {findings.length === 0 && <p class="muted">The review found nothing to note.</p>}
+      <ul class="results">
+        {findings.map(({ rule, severity, line, excerpt, message }) => (
+          <Result
+            key={`${rule} ${line} ${message}`}
+            signal={SIGNALS[severity] ?? "neutral"}
+            title={`Line ${line}: ${rule}`}
+            label={severity.toLowerCase()}
+          >
+            {message}
+            <code class="fix">{excerpt}</code>
+          </Result>
+        ))}
+      </ul>
+    </Section>
+  );
+}
+
+export function Council({ record }: { record: FullRecord }) {
+  const votes = votesOf(record);
+  return (
+    <Section title={record.rounds.length > 1 ? "Who sat in the re-audit" : "Who sat on the council"}>
+      <ul class="results">
+        {votes.map(({ validator, type, model, verdict }) => (
+          <Result
+            key={`${type} ${validator}`}
+            signal={verdict === "SAFE" ? "yes" : "no"}
+            title={validator}
+            label={verdict === "SAFE" ? "no objection" : "rejects"}
+          >
+            {type === "model" ? `The language model ${model}.` : REMITS[validator]}
+          </Result>
+        ))}
+      </ul>
+      <p class="muted">
+        {votes.some(({ type }) => type === "model") ? "Rules and models are" : "Rules alone are"} a screen, not a
+        guarantee.
+      </p>
+    </Section>
+  );
+}
