@@ -20,6 +20,8 @@ for (const [format, outfile] of [
 }
 execFileSync("tsc", ["-p", "shared/client"], { stdio: "inherit", shell: process.platform === "win32" });
 for (const name of readdirSync(OUT_DIR).filter((file) => file.endsWith(".d.ts"))) {
-  writeFileSync(`${OUT_DIR}/${name}`, readFileSync(`${OUT_DIR}/${name}`, "utf8").replaceAll('.ts"', '.js"'));
+  const types = readFileSync(`${OUT_DIR}/${name}`, "utf8");
+  writeFileSync(`${OUT_DIR}/${name}`, types.replaceAll('.ts"', '.js"'));
+  writeFileSync(`${OUT_DIR}/${name.replace(/ts$/, "cts")}`, types.replaceAll('.ts"', '.cjs"'));
 }
 cpSync("LICENSE", `${OUT_DIR}/LICENSE`);
