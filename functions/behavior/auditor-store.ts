@@ -34,17 +34,14 @@ export class AuditorStore {
   }
 
   /** The registered auditor who signed this batch for this agent. */
-  signerOf(
-    audited: { agentId: string; batchSha256: string },
-    signed: Batch["auditor"],
-  ): Auditor & { signature: string } {
+  signerOf(audited: { agentId: string; batchSha256: string }, signed: Batch["auditor"]) {
     const refuse = (cause: string) =>
       new Refusal(403, `aegis-verified needs an auditor's signature: ${cause}`, { code: "AUDITOR_SIGNATURE_REQUIRED" });
     if (!signed) throw refuse("the batch has none");
     const auditor = this.#db.first<Auditor>(`SELECT ${COLUMNS} FROM auditors WHERE kid = ?`, signed.kid.toLowerCase());
     if (!auditor) throw refuse("that auditor is not registered");
-    const signer = { ...auditor, signature: signed.signature };
-    if (!isAuditSigned(audited, signer)) throw refuse("this one is not for this batch and this agent");
-    return signer;
+    const audit = { publicKey: auditor.publicKey, signature: signed.signature };
+    if (!isAuditSigned(audited, audit)) throw refuse("this one is not for this batch and this agent");
+    return { auditor: { name: auditor.name, kid: auditor.kid }, audit };
   }
 }

@@ -1,10 +1,11 @@
-import * as z from "zod";
 import {
   anchorMessageOf,
-  askMirror,
   carries,
   consensusTimeOf,
-  topicMessageSchema,
+  hasPassed,
+  messageAt,
+  resultsOf,
+  type TopicMessage,
 } from "../../shared/behavior/mirror.ts";
 import type { HederaProof } from "../../shared/client/behavior-wire.ts";
 import type { Hex } from "../../shared/hex.ts";
@@ -19,24 +20,26 @@ import { submitMessage, VALID_SECONDS } from "./hedera-transaction.ts";
 
 // Nodes refuse a start that lies ahead of their own clock.
 const BACKDATE_SECONDS = 8;
-const MIRROR_LAG_SECONDS = 180;
+// A transaction that keeps failing is paid for each time.
+const RENEW_AFTER_SECONDS = VALID_SECONDS + 60;
 
 const MIGRATIONS = [
   `CREATE TABLE anchors (
-     statement_id TEXT PRIMARY KEY, message TEXT NOT NULL, transaction_id TEXT, accepted INTEGER NOT NULL DEFAULT 0, proof TEXT)`,
+     statement_id TEXT PRIMARY KEY, message TEXT NOT NULL, topic_id TEXT, transaction_id TEXT,
+     accepted INTEGER NOT NULL DEFAULT 0, proof TEXT)`,
 ];
 
-const transactionsSchema = z.object({
-  transactions: z.array(z.object({ result: z.string(), consensus_timestamp: z.string().regex(/^[\d.]+$/) })),
-});
-
 interface Anchor {
+  id: string;
   position: number;
   message: string;
+  topicId: string | null;
   transactionId: string | null;
   accepted: number;
   proof: string | null;
 }
+
+type Hedera = NonNullable<ReturnType<typeof settingGroup<"hedera">>>;
 
 /** A transaction's id is stored before it is sent, so a retry is the same transaction until that has expired. */
 export class HederaAnchors {
@@ -69,59 +72,66 @@ export class HederaAnchors {
   async deliver(id: Hex): Promise<void> {
     const hedera = settingGroup(this.#env, "hedera");
     const anchor = this.#find(id);
-    if (!hedera || !anchor || anchor.proof) return;
+    if (!anchor || anchor.proof) return;
+    if (!hedera) return this.#db.run("DELETE FROM anchors WHERE statement_id = ?", id);
+    const { transactionId } = anchor;
+    if (!transactionId) return this.#send(this.#renew(anchor, hedera), hedera);
 
-    let { transactionId, accepted } = anchor;
-    const proof = transactionId && (await this.#confirm(hedera.HEDERA_MIRROR_URL, transactionId, anchor.message));
-    if (proof) return this.#db.run("UPDATE anchors SET proof = ? WHERE statement_id = ?", JSON.stringify(proof), id);
-    const age = () => nowSeconds() - Number(transactionId?.split(/[@.]/)[3] ?? 0);
-    if (age() > VALID_SECONDS + MIRROR_LAG_SECONDS) {
-      // The row's number in the nanoseconds keeps ids of the same second apart.
-      transactionId = `${hedera.HEDERA_OPERATOR_ID}@${nowSeconds() - BACKDATE_SECONDS}.${String(anchor.position % 1e9).padStart(9, "0")}`;
-      accepted = 0;
-      this.#db.run("UPDATE anchors SET transaction_id = ?, accepted = 0 WHERE statement_id = ?", transactionId, id);
-    }
-    if (!accepted && age() < VALID_SECONDS) {
-      const [operatorId = "", validStart = ""] = String(transactionId).split("@");
-      const signer = {
-        operatorId,
-        operatorKey: hedera.HEDERA_OPERATOR_KEY,
-        nodeId: setting(this.#env, "HEDERA_NODE_ID"),
-      };
-      await submitMessage(hedera.HEDERA_NODE_URL, {
-        ...signer,
-        topicId: hedera.HEDERA_TOPIC_ID,
-        validStart,
-        message: anchor.message,
-      });
-      this.#db.run("UPDATE anchors SET accepted = 1 WHERE statement_id = ?", id);
-    }
-    throw new NotYet("the message has not reached consensus on Hedera");
+    // Asked first: a mirror node that is past the expiry and then lacks the transaction will never have it.
+    const mirrorUrl = hedera.HEDERA_MIRROR_URL;
+    const renewAt = startOf(transactionId) + RENEW_AFTER_SECONDS;
+    const hasExpired = nowSeconds() > renewAt && (await hasPassed(mirrorUrl, renewAt));
+    const results = await resultsOf(mirrorUrl, transactionId);
+    const success = results.find(({ result }) => result === "SUCCESS");
+    if (success) return this.#confirm(anchor, await messageAt(mirrorUrl, success.consensus_timestamp));
+    if (hasExpired) return this.#send(this.#renew(anchor, hedera), hedera);
+    if (results[0]) throw new Unavailable(`Hedera refused the message at consensus: ${results[0].result}`);
+    return this.#send(anchor, hedera);
   }
 
-  async #confirm(mirrorUrl: string, transactionId: string, anchorMessage: string): Promise<HederaProof | null> {
-    const found = await askMirror(
-      mirrorUrl,
-      `transactions/${transactionId.replace(/@(\d+)\./, "-$1-")}`,
-      transactionsSchema,
+  #renew(anchor: Anchor, { HEDERA_OPERATOR_ID, HEDERA_TOPIC_ID: topicId }: Hedera): Anchor {
+    // The row's number in the nanoseconds keeps ids of the same second apart.
+    const nanos = String(anchor.position % 1e9).padStart(9, "0");
+    const transactionId = `${HEDERA_OPERATOR_ID}@${nowSeconds() - BACKDATE_SECONDS}.${nanos}`;
+    this.#db.run(
+      "UPDATE anchors SET topic_id = ?, transaction_id = ?, accepted = 0 WHERE statement_id = ?",
+      ...[topicId, transactionId, anchor.id],
     );
-    const success = found?.transactions.find(({ result }) => result === "SUCCESS");
-    if (!success) return null;
-    const message = await askMirror(mirrorUrl, `topics/messages/${success.consensus_timestamp}`, topicMessageSchema);
-    if (!message || !carries(message, anchorMessage))
+    return { ...anchor, topicId, transactionId, accepted: 0 };
+  }
+
+  async #send({ id, topicId, transactionId, accepted, message }: Anchor, hedera: Hedera): Promise<never> {
+    if (topicId && transactionId && !accepted && nowSeconds() < startOf(transactionId) + VALID_SECONDS) {
+      const [operatorId = "", validStart = ""] = transactionId.split("@");
+      const [operatorKey, nodeId] = [hedera.HEDERA_OPERATOR_KEY, setting(this.#env, "HEDERA_NODE_ID")];
+      await submitMessage(hedera.HEDERA_NODE_URL, { topicId, operatorId, operatorKey, nodeId, validStart, message });
+      this.#db.run("UPDATE anchors SET accepted = 1 WHERE statement_id = ?", id);
+    }
+    throw new NotYet("the mirror node does not show the message yet");
+  }
+
+  #confirm({ id, topicId, transactionId, message }: Anchor, shown: TopicMessage | null): void {
+    if (!shown || shown.topic_id !== topicId || !carries(shown, message))
       throw new Unavailable("the mirror node has the transaction, but not its message");
-    return {
-      topicId: message.topic_id,
+    const proof = {
+      topicId,
       transactionId,
-      sequenceNumber: message.sequence_number,
-      consensusTimestamp: consensusTimeOf(message),
+      sequenceNumber: shown.sequence_number,
+      consensusTimestamp: consensusTimeOf(shown),
     };
+    this.#db.run("UPDATE anchors SET proof = ? WHERE statement_id = ?", JSON.stringify(proof), id);
   }
 
   #find(id: string): Anchor | undefined {
     return this.#db.first(
-      "SELECT rowid AS position, message, transaction_id AS transactionId, accepted, proof FROM anchors WHERE statement_id = ?",
+      `SELECT statement_id AS id, rowid AS position, message, topic_id AS topicId, transaction_id AS transactionId, accepted, proof
+       FROM anchors WHERE statement_id = ?`,
       id,
     );
   }
+}
+
+/** The seconds of `0.0.1001@<seconds>.<nanos>`. */
+function startOf(transactionId: string): number {
+  return Number.parseInt(transactionId.slice(transactionId.indexOf("@") + 1), 10);
 }

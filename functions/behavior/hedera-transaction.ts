@@ -11,6 +11,14 @@ export const VALID_SECONDS = 120;
 // The most that is paid: 2 hbar. A message costs a small fraction of that.
 const MAX_FEE_TINYBARS = 200_000_000n;
 const PRECHECK = { OK: 0, DUPLICATE_TRANSACTION: 11 };
+/** The refusals that a setting can cause. */
+const ADVICE: Record<number, string> = {
+  2: "PAYER_ACCOUNT_NOT_FOUND; check HEDERA_OPERATOR_ID",
+  3: "INVALID_NODE_ACCOUNT; HEDERA_NODE_ID must be the node at HEDERA_NODE_URL",
+  7: "INVALID_SIGNATURE; check HEDERA_OPERATOR_KEY, which needs 0x before a raw ECDSA key",
+  10: "INSUFFICIENT_PAYER_BALANCE; fund the operator",
+  150: "INVALID_TOPIC_ID; check HEDERA_TOPIC_ID",
+};
 
 export interface Submission {
   topicId: string;
@@ -43,7 +51,7 @@ export async function submitMessage(nodeUrl: string, submission: Submission): Pr
     throw new Unavailable(`the Hedera node answered HTTP ${status}, gRPC status ${grpcStatus.slice(0, 8)}`);
   const code = precheckCodeOf(bytes);
   if (code !== PRECHECK.OK && code !== PRECHECK.DUPLICATE_TRANSACTION)
-    throw new Unavailable(`the Hedera node refused the message with response code ${code}`);
+    throw new Unavailable(`the Hedera node refused the message: ${ADVICE[code] ?? `response code ${code}`}`);
 }
 
 function encodeTransaction({ topicId, operatorId, operatorKey, nodeId, validStart, message }: Submission): Uint8Array {

@@ -6,9 +6,8 @@ import type {
   LicenseSummary,
   ScoreHistory,
 } from "../../shared/behavior/reply-schemas.ts";
-import { scoreBatch } from "../../shared/behavior/score.ts";
 import { standingOf } from "../../shared/behavior/standing.ts";
-import { describeFlags, flagsOf, isPerfect } from "../../shared/behavior/suspicion.ts";
+import { describeFlags } from "../../shared/behavior/suspicion.ts";
 import type * as wire from "../../shared/client/behavior-wire.ts";
 import type { Hex } from "../../shared/hex.ts";
 import type { HeldMark } from "../../shared/marks/held-mark.ts";
@@ -19,6 +18,7 @@ import { type PageQuery, pageOf } from "../edge/paging.ts";
 import { Refusal } from "../edge/refusal.ts";
 import { secretHash } from "../edge/secrets.ts";
 import { SigningRegistry } from "../log/signing-registry.ts";
+import { assessBatch } from "./assess-batch.ts";
 import { AuditorStore } from "./auditor-store.ts";
 import { BatchStore, type ScoredBatch } from "./batch-store.ts";
 import { HederaAnchors } from "./hedera-anchors.ts";
@@ -253,50 +253,23 @@ export class Licenses extends SigningRegistry<Task> {
 
   #score(license: License, batch: Batch, sent: Pick<ScoredBatch, "batchSha256" | "idempotencyKey">): ScoredBatch {
     const { licenseId } = license;
-    const {
-      batchId,
-      reportingMode,
-      sequenceStart,
-      sequenceEnd,
-      evidence: { batchHash },
-    } = batch;
+    const { batchId, reportingMode, sequenceStart, sequenceEnd } = batch;
+    const { batchHash } = batch.evidence;
     const { batchSha256 } = sent;
     const subject = subjectOf(license);
-    const auditor =
+    const { auditor, audit } =
       reportingMode === "aegis-verified"
         ? this.#auditors.signerOf({ agentId: subject, batchSha256 }, batch.auditor)
-        : null;
+        : { auditor: null, audit: null };
     this.quotas.spend(limits.BATCHES, licenseId);
 
-    const [last] = this.#batches.newest(licenseId);
-    const lastSequenceEnd = last?.sequenceEnd ?? null;
-    const points = scoreBatch(batch, lastSequenceEnd);
-    const perfectStreak = isPerfect(points) ? (last?.perfectStreak ?? 0) + 1 : 0;
-    const flags = flagsOf(batch, {
-      lastSequenceEnd,
-      perfectStreak,
-      isHashReused: this.#batches.hasHash(licenseId, batchHash),
-    });
-    const claims = {
-      agentName: license.agent?.name,
-      ...points,
-      reportingMode,
-      auditor,
-      flags,
-      batchSha256,
-      batchHash,
-      sequenceStart,
-      sequenceEnd,
-    };
+    const { points, perfectStreak, flags } = assessBatch(batch, { batches: this.#batches, licenseId });
+    const shown = { ...points, reportingMode, auditor };
+    const evidence = { audit, batchSha256, batchHash, sequenceStart, sequenceEnd };
+    const claims = { agentName: license.agent?.name, ...shown, flags, ...evidence };
     const statementId = this.#issueAndAnchor({ event: "scored", subject, claims });
 
-    const score = {
-      ...points,
-      computedAt: nowSeconds(),
-      reportingMode,
-      auditor: auditor && { name: auditor.name, kid: auditor.kid },
-      statementId,
-    };
+    const score = { ...shown, computedAt: nowSeconds(), statementId };
     const scored = { batchId, ...sent, sequenceEnd, perfectStreak, score, flags };
     this.#batches.add(licenseId, batchHash, scored);
     return scored;

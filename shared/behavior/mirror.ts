@@ -9,10 +9,15 @@ import { Unavailable } from "../unavailable.ts";
 
 const WHAT = "the Hedera mirror node";
 
-export const topicMessageSchema = z.object({
+const timestampSchema = z.string().regex(/^\d{1,11}\.\d{1,9}$/);
+const transactionsSchema = z.object({
+  transactions: z.array(z.object({ result: z.string().regex(/^\w{1,80}$/), consensus_timestamp: timestampSchema })),
+});
+
+const topicMessageSchema = z.object({
   topic_id: z.string(),
   sequence_number: z.int().positive(),
-  consensus_timestamp: z.string().regex(/^\d{1,11}\.\d{1,9}$/),
+  consensus_timestamp: timestampSchema,
   message: z.string(),
 });
 export type TopicMessage = z.infer<typeof topicMessageSchema>;
@@ -30,8 +35,25 @@ export function consensusTimeOf({ consensus_timestamp }: TopicMessage): string {
   return new Date(Number(seconds) * 1000 + Number(nanos.padEnd(3, "0").slice(0, 3))).toISOString();
 }
 
+/** What became of a transaction: nothing until consensus, and one more row for each duplicate. */
+export async function resultsOf(mirrorUrl: string, transactionId: string) {
+  const path = `transactions/${encodeURIComponent(transactionId.replace(/@(\d+)\./, "-$1-"))}`;
+  return (await askMirror(mirrorUrl, path, transactionsSchema))?.transactions ?? [];
+}
+
+export function messageAt(mirrorUrl: string, consensusTimestamp: string): Promise<TopicMessage | null> {
+  return askMirror(mirrorUrl, `topics/messages/${consensusTimestamp}`, topicMessageSchema);
+}
+
+/** A mirror node can lag by hours. That it lacks something is an answer only once it has come past that time. */
+export async function hasPassed(mirrorUrl: string, seconds: number): Promise<boolean> {
+  const [newest] =
+    (await askMirror(mirrorUrl, "transactions?limit=1&order=desc", transactionsSchema))?.transactions ?? [];
+  return Number(newest?.consensus_timestamp) > seconds;
+}
+
 /** Null for 404. */
-export async function askMirror<T>(mirrorUrl: string, path: string, schema: z.ZodType<T>): Promise<T | null> {
+async function askMirror<T>(mirrorUrl: string, path: string, schema: z.ZodType<T>): Promise<T | null> {
   const { status, bytes } = await fetchService(`${mirrorUrl.replace(/\/+$/, "")}/api/v1/${path}`, {
     what: WHAT,
     timeoutMs: 4000,
