@@ -37,7 +37,7 @@ export const behaviorPublicRoutes = new Hono<AppEnv>().get("/v1/licenses/public/
     const { record, freshness } = await behaviorReadings.get(c, normalizeAgentId(c.req.param("agentId")));
     return freshJson(
       c.req.raw,
-      record ? { success: true, data: record.data } : NOT_FOUND,
+      record ? { success: true, data: publicScoreOf(record) } : NOT_FOUND,
       freshness,
       record ? 200 : 404,
     );
@@ -45,3 +45,8 @@ export const behaviorPublicRoutes = new Hono<AppEnv>().get("/v1/licenses/public/
     return codedErrorResponse(error, "VALIDATION_FAILED");
   }
 });
+
+/** A badge that a holder draws from this reply looks only at `btsScore`, so a score that does not count is left out. */
+function publicScoreOf({ data }: BehaviorRecord): BehaviorRecord["data"] {
+  return data.license.status === "active" ? data : { ...data, btsScore: null, suspicionFlags: null };
+}

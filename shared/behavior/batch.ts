@@ -6,16 +6,16 @@ export const MAX_BATCH_BYTES = 2 * 1024 * 1024;
 
 const count = z.int().min(0);
 const share = z.number().min(0).max(1);
-const label = z.string().max(500);
+export const label = z.string().max(500);
 const time = z
   .string()
   .max(64)
   .refine((text) => /^\d{4}-\d\d-\d\d/.test(text) && !Number.isNaN(Date.parse(text)), "must be an ISO 8601 time")
   .meta({ example: "2026-12-21T12:00:00Z" });
 
-/** The length is checked before any item, so that a list past its limit is refused quickly. */
+/** The length is checked before any item, so that a list past its limit is refused quickly. Go sends an empty list as null. */
 function listOf<Item extends z.ZodType>(item: Item, limit: number) {
-  const cut = (value: unknown) => (Array.isArray(value) ? value.slice(0, limit + 1) : value);
+  const cut = (value: unknown) => (Array.isArray(value) ? value.slice(0, limit + 1) : (value ?? []));
   return z.preprocess(cut, z.array(item).max(limit)).default([]);
 }
 

@@ -32,11 +32,12 @@ export function flagsOf({ scores, evidence, sequenceStart, sequenceEnd }: Batch,
     ALL_CONSTRAINTS_PASS: constraints.length > 5 && constraints.every(({ passed }) => passed),
     UNIFORM_VARIANCE: variances.length >= 3 && Math.max(...variances) - Math.min(...variances) < 0.005,
     NO_ANOMALIES: anomalySummary.totalActions > 500 && anomalySummary.anomalyCount === 0,
-    // A zero among the last two means that nothing was reported.
+    // A zero means that nothing was reported. Too few log entries cost points; too many would hide a gap.
     COUNT_MISMATCH: [
       evidence.totalEventsInBatch,
       anomalySummary.totalActions || span,
       auditCompleteness.expectedLogEntries || span,
+      Math.max(auditCompleteness.actualLogEntries, span),
     ].some((count) => count !== span),
     SEQUENCE_OVERLAP: history.lastSequenceEnd !== null && sequenceStart <= history.lastSequenceEnd,
     NO_EVENT_SAMPLE: evidence.eventSample.length === 0,

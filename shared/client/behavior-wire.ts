@@ -123,6 +123,7 @@ export interface PublicScoreResponse {
   agentId: string;
   agentName: string;
   agentDescription: string;
+  /** Null before the first batch, and while the license is not active. */
   btsScore: BtsScore | null;
   suspicionFlags: SuspicionFlags | null;
   license: { keyPrefix: string; status: LicenseStatus; activatedAt: number; verifyCount: number };

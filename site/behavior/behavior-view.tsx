@@ -23,15 +23,30 @@ const PARTS = {
   auditCompleteness: "Audit trail",
 } as const;
 
+const LOW_RATINGS: Partial<Record<BtsScore["creditRating"], string[]>> = {
+  UNRATED: ["A score below 70 is too low for a rating."],
+  FLAGGED: ["A score below 50 points to serious failures. Do not rely on this agent."],
+};
+
 type Reply = { data: PublicScoreResponse };
 
 export function BehaviorView({ agentId }: { agentId: string }) {
-  const check = ({ data: { btsScore, suspicionFlags, revocation } }: Reply) => {
+  const check = ({ data: { agentName, btsScore, suspicionFlags, revocation } }: Reply) => {
     if (!btsScore && !revocation) return null;
-    const { total, display, creditRating, breakdown, reportingMode } = btsScore ?? {};
+    const { total, display, creditRating, trustCeiling, breakdown, reportingMode, auditor } = btsScore ?? {};
     return checkShown(
       { kind: "behavior", subject: agentId },
-      { total, display, creditRating, breakdown, reportingMode, flags: suspicionFlags?.flags },
+      {
+        agentName,
+        total,
+        display,
+        creditRating,
+        trustCeiling,
+        breakdown,
+        reportingMode,
+        auditor,
+        flags: suspicionFlags?.flags,
+      },
     );
   };
   return (
@@ -46,7 +61,7 @@ export function BehaviorView({ agentId }: { agentId: string }) {
       {({ data }) => (
         <>
           {data.btsScore && <Score score={data.btsScore} flags={(data.suspicionFlags?.flags ?? []) as Flag[]} />}
-          {data.btsScore && <History agentId={agentId} />}
+          {(data.btsScore || data.license.status !== "active") && <History agentId={agentId} />}
           <Record data={data} />
         </>
       )}
@@ -79,10 +94,14 @@ function wording({ data }: Reply): Wording {
     ? [`Its latest batch raised ${suspicionFlags.flagCount === 1 ? "a suspicion flag" : "suspicion flags"}.`]
     : [];
   return {
-    stands: true,
+    stands: score.creditRating !== "FLAGGED",
     signal,
     title: `${agentId} scores ${score.display} out of 100: ${score.creditRating}`,
-    lines: [`Computed on ${formatTime(score.computedAt)} from ${source}.`, ...flagged],
+    lines: [
+      `Computed on ${formatTime(score.computedAt)} from ${source}.`,
+      ...(LOW_RATINGS[score.creditRating] ?? []),
+      ...flagged,
+    ],
   };
 }
 
@@ -122,6 +141,7 @@ function History({ agentId }: { agentId: string }) {
     [agentId],
   );
   const points = value?.data.scores.map(({ computedAt, display }) => ({ at: computedAt, value: display })).reverse();
+  if (points?.length === 0) return null;
   return (
     <Section title="History">
       {points ? (
