@@ -9,7 +9,7 @@ import { readFile, writeAtomically } from "./files.ts";
 export function readAuditorKey(path: string): SigningKey {
   return readFile(path, (bytes) => {
     try {
-      const { crv, d = "" } = createPrivateKey(decodeText(bytes)).export({ format: "jwk" });
+      const { crv, d = "" } = createPrivateKey(decodeText(bytes).replace(/\r\n?/g, "\n")).export({ format: "jwk" });
       if (crv === "Ed25519") return signingKey("Ed25519", Buffer.from(d, "base64url"));
     } catch {}
     throw new InvalidInput("not an Ed25519 private key in PEM");
