@@ -15,9 +15,10 @@ export function standingOf({ license, btsScore }: PublicScoreResponse): {
     };
   }
   if (!btsScore) return { status: "unscored", tone: "neutral", verdict: "Not scored yet" };
-  const verdict = `${btsScore.display} · ${btsScore.creditRating}`;
-  if (btsScore.creditRating === "FLAGGED") return { status: "flagged", tone: "alarm", verdict };
-  return btsScore.creditRating === "UNRATED"
-    ? { status: "unrated", tone: "neutral", verdict }
-    : { status: "verified", tone: "approved", verdict };
+  const { display, creditRating } = btsScore;
+  // The word comes first: after the neutral dash, a number would read as negative.
+  const verdict = `${creditRating} · ${display}`;
+  if (creditRating === "FLAGGED") return { status: "flagged", tone: "alarm", verdict };
+  if (creditRating === "UNRATED") return { status: "unrated", tone: "neutral", verdict };
+  return { status: "verified", tone: "approved", verdict: `${display} · ${creditRating}` };
 }

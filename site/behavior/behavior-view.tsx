@@ -19,7 +19,7 @@ const PARTS = {
   constraintAdherence: "Constraints",
   decisionTransparency: "Transparency",
   behavioralConsistency: "Consistency",
-  anomalyRate: "Few anomalies",
+  anomalyRate: "Anomaly rate",
   auditCompleteness: "Audit trail",
 } as const;
 
@@ -96,9 +96,9 @@ function wording({ data }: Reply): Wording {
   return {
     stands: score.creditRating !== "FLAGGED",
     signal,
-    title: `${agentId} scores ${score.display} out of 100: ${score.creditRating}`,
+    title: `${agentId} scores ${score.display} (${score.creditRating})`,
     lines: [
-      `Computed on ${formatTime(score.computedAt)} from ${source}.`,
+      `Out of 100, computed on ${formatTime(score.computedAt)} from ${source}.`,
       ...(LOW_RATINGS[score.creditRating] ?? []),
       ...flagged,
     ],
@@ -172,10 +172,9 @@ function Record({ data: { agentName, agentDescription, license, btsScore, revoca
           ["Statement", statementId && <Hash key="id" value={statementId} what="the statement id" />],
           [
             "Hedera",
-            hedera
-              ? `Message ${hedera.sequenceNumber} of topic ${hedera.topicId}, at ${hedera.consensusTimestamp}`
-              : statementId && "Not anchored",
+            hedera ? `Message ${hedera.sequenceNumber} of topic ${hedera.topicId}` : statementId && "Not anchored",
           ],
+          ["Consensus", hedera?.consensusTimestamp],
           [
             "Transaction",
             hedera && <Copyable key="transaction" value={hedera.transactionId} what="the transaction id" />,

@@ -26,7 +26,7 @@ test("the demo agent is there on first start, with its five parts, its history a
   const page = await open("Demo-Agent");
   await page.getByText(CONFIRMED).waitFor();
   const { btsScore } = (await issuer.json("/v1/licenses/public/demo-agent")).data;
-  expect(await heading(page)).toBe(`demo-agent scores ${btsScore.display} out of 100: ${btsScore.creditRating}`);
+  expect(await heading(page)).toBe(`demo-agent scores ${btsScore.display} (${btsScore.creditRating})`);
   expect(await page.locator(".meters dd").count()).toBe(5);
   expect(await page.locator(".chart circle").count()).toBe(5);
   expect(await mainText(page)).toContain("self-reported telemetry");
@@ -34,15 +34,15 @@ test("the demo agent is there on first start, with its five parts, its history a
 });
 
 test.each([
-  ["verified", scoredWith(), "85 · A+", "scores 85 out of 100: A+", "capped at 850"],
+  ["verified", scoredWith(), "85 · A+", "scores 85 (A+)", "capped at 850"],
   [
     "unrated",
     scoredWith({ constraints: [constraint("HIGH", false)] }),
-    "55.6 · UNRATED",
-    "55.6 out of 100: UNRATED",
+    "UNRATED · 55.6",
+    "55.6 (UNRATED)",
     "too low for a rating",
   ],
-  ["flagged", scoredWith(FLAGGED_SCORES), "43.5 · FLAGGED", "43.5 out of 100: FLAGGED", "holds no mark"],
+  ["flagged", scoredWith(FLAGGED_SCORES), "FLAGGED · 43.5", "43.5 (FLAGGED)", "holds no mark"],
   [
     "unscored",
     (agentId) => licensedAgent(issuer, { agentId, batches: [] }),
@@ -85,9 +85,7 @@ test("the page names the auditor and the flags, and long names fit a phone", asy
   );
   const page = await open(agent.agentId, DARK_PHONE);
   await page.getByText(CONFIRMED).waitFor();
-  expect(await mainText(page)).toMatch(
-    /90\.6 out of 100: AA.*the auditor Q&A <b>Audits<\/b>.*The batch has no event sample/s,
-  );
+  expect(await mainText(page)).toMatch(/90\.6 \(AA\).*the auditor Q&A <b>Audits<\/b>.*The batch has no event sample/s);
   await expectAccessible(page);
 });
 
