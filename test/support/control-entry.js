@@ -59,6 +59,16 @@ const controlled = (Base) =>
     wake() {
       return this.ctx.storage.setAlarm(Date.now());
     }
+    /** How many rows SQLite read for the last of `times` calls. */
+    async rowsRead(method, args, times) {
+      for (let done = 1; done < times; done++) await this.call(method, args);
+      const { sql } = this.ctx.storage;
+      const { exec } = sql;
+      const cursors = [];
+      sql.exec = (...query) => cursors[cursors.push(exec.apply(sql, query)) - 1];
+      await this.call(method, args).finally(() => Object.assign(sql, { exec }));
+      return cursors.reduce((sum, cursor) => sum + cursor.rowsRead, 0);
+    }
     sql(query, bindings) {
       return this.ctx.storage.sql.exec(query, ...bindings).toArray();
     }
@@ -90,6 +100,7 @@ const controls = {
   },
   bindingCalls: () => calls,
   callObject: (env, binding, method, args) => env[binding].getByName("main").call(method, args),
+  rowsRead: (env, binding, method, args, times = 1) => env[binding].getByName("main").rowsRead(method, args, times),
   sql: (env, binding, query, ...bindings) => env[binding].getByName("main").sql(query, bindings),
   kv: (env, method, ...args) => env.GATES[method](...args),
   r2Keys: async (env) => (await env.LOG_BUNDLES.list()).objects.map(({ key }) => key),
