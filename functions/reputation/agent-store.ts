@@ -2,7 +2,7 @@ import type { Publisher } from "../../shared/accounts/publisher.ts";
 import type { Recommendation, TransactionOutcome } from "../../shared/client/reputation-wire.ts";
 import type { Hex } from "../../shared/hex.ts";
 import type { Config } from "../../shared/reputation/config.ts";
-import { compositeOf, STARTING_SCORES, type TrackRecord } from "../../shared/reputation/score.ts";
+import { compositeOf, mapDimensions, STARTING_SCORES, type TrackRecord } from "../../shared/reputation/score.ts";
 import type { Database } from "../edge/database.ts";
 
 // An operator's sums are kept up with each change, so that its score costs the same for any fleet.
@@ -42,6 +42,26 @@ export interface Agent extends TrackRecord {
   } | null;
   /** When a statement may come due by the clock. */
   dueAt: number | null;
+}
+
+export function newAgent(
+  given: Pick<Agent, "sid" | "owner" | "name" | "description" | "fingerprint">,
+  now: number,
+): Agent {
+  return {
+    ...given,
+    registeredAt: now,
+    updatedAt: now,
+    dimensions: mapDimensions(() => STARTING_SCORES[given.owner.type]),
+    outcomes: { success: 0, partial: 0, failure: 0, timeout: 0, error: 0 },
+    transactions: 0,
+    selfReported: 0,
+    events: 0,
+    identityLevel: 0,
+    vouchedBy: null,
+    signed: null,
+    dueAt: null,
+  };
 }
 
 export class AgentStore {

@@ -1,5 +1,7 @@
-import type { Dimensions, RecordedTransaction } from "../../shared/client/reputation-wire.ts";
-import type { ReputationReport } from "../../shared/reputation/reply-schemas.ts";
+import type { Dimensions, RecordedTransaction, ReputationReport } from "../../shared/client/reputation-wire.ts";
+import { canonicalJson } from "../../shared/proof/canonical.ts";
+import type { Transaction } from "../../shared/reputation/request-schemas.ts";
+import { sha256Hex } from "../../shared/sha256-hex.ts";
 import { DAY_SECONDS, nowSeconds } from "../../shared/time.ts";
 import type { Database } from "../edge/database.ts";
 
@@ -25,6 +27,11 @@ export interface HistoryEvent {
 
 type ConfigEntry = ReputationReport["config_history"][number];
 type Receipt = { requestHash: string; reply: RecordedTransaction };
+
+/** A null field and a missing one are the same request. */
+export function requestHashOf(transaction: Transaction): string {
+  return sha256Hex(canonicalJson(Object.fromEntries(Object.entries(transaction).filter(([, value]) => value != null))));
+}
 
 export class HistoryStore {
   readonly #db: Database;

@@ -1,7 +1,6 @@
 import type { Publisher } from "../../shared/accounts/publisher.ts";
 import type * as wire from "../../shared/client/reputation-wire.ts";
 import type { HeldMark } from "../../shared/marks/held-mark.ts";
-import { canonicalJson } from "../../shared/proof/canonical.ts";
 import {
   afterChange,
   type ChangeType,
@@ -12,18 +11,17 @@ import {
   fingerprintOf,
   withReport,
 } from "../../shared/reputation/config.ts";
-import type { FleetAgent, ReputationProfile, ReputationReport } from "../../shared/reputation/reply-schemas.ts";
+import type { ReputationProfile } from "../../shared/reputation/reply-schemas.ts";
 import type { Registration, Transaction } from "../../shared/reputation/request-schemas.ts";
-import { afterTransaction, compositeOf, mapDimensions, STARTING_SCORES } from "../../shared/reputation/score.ts";
-import { sha256Hex } from "../../shared/sha256-hex.ts";
+import { afterTransaction, compositeOf } from "../../shared/reputation/score.ts";
 import { isoTime, nowSeconds } from "../../shared/time.ts";
 import { accountsOf } from "../accounts/accounts-of.ts";
 import { earliest } from "../edge/alarm-driven.ts";
 import { Refusal } from "../edge/refusal.ts";
 import { randomHex } from "../edge/secrets.ts";
 import { SigningRegistry } from "../log/signing-registry.ts";
-import { type Agent, AgentStore } from "./agent-store.ts";
-import { type HistoryEvent, HistoryStore } from "./history-store.ts";
+import { type Agent, AgentStore, newAgent } from "./agent-store.ts";
+import { type HistoryEvent, HistoryStore, requestHashOf } from "./history-store.ts";
 import * as limits from "./limits.ts";
 import * as replies from "./replies.ts";
 import { claimsOf, eventDue, nextDueAt, type ReputationEvent, statementsToday } from "./statements.ts";
@@ -36,36 +34,24 @@ export class Reputations extends SigningRegistry {
   readonly #history = new HistoryStore(this.db);
 
   async registerSelf(registration: Registration, network: string): Promise<wire.RegisteredAgent & { api_key: string }> {
-    // Checked before the account is made too, so that a refusal leaves none behind.
+    // Checked and counted before the account is made, so that parallel requests cannot make accounts past the quota.
+    await this.checkKeys();
     this.quotas.assertLeft(limits.SELF_REGISTRATIONS, network);
     this.#assertNew({ accountId: "", type: "agent" }, registration);
+    this.quotas.spend(limits.SELF_REGISTRATIONS, network);
     const name = `${registration.name} (auto)`;
     const { accountId, apiKey } = await accountsOf(this.env).createForAgent(name);
-    return { ...(await this.register({ accountId, name, type: "agent" }, registration, network)), api_key: apiKey };
+    return { ...(await this.register({ accountId, name, type: "agent" }, registration)), api_key: apiKey };
   }
 
-  register(owner: Publisher, registration: Registration, network?: string): Promise<wire.RegisteredAgent> {
+  register(owner: Publisher, registration: Registration): Promise<wire.RegisteredAgent> {
     const sid = `SID-0x${randomHex(8)}`;
     return this.commitAndLog(sid, () => {
-      if (network) this.quotas.spend(limits.SELF_REGISTRATIONS, network);
       this.quotas.spend(limits.LOGGED_CHANGES[owner.type], owner.accountId);
       const config = this.#assertNew(owner, registration);
       const { name, description } = registration;
       const fingerprint = fingerprintOf(config);
-      const blank: Agent = {
-        ...{ sid, owner, name, description, fingerprint, registeredAt: nowSeconds(), updatedAt: nowSeconds() },
-        dimensions: mapDimensions(() => STARTING_SCORES[owner.type]),
-        outcomes: { success: 0, partial: 0, failure: 0, timeout: 0, error: 0 },
-        ...{
-          transactions: 0,
-          selfReported: 0,
-          events: 0,
-          identityLevel: 0,
-          vouchedBy: null,
-          signed: null,
-          dueAt: null,
-        },
-      };
+      const blank = newAgent({ sid, owner, name, description, fingerprint }, nowSeconds());
       this.#agents.add(blank, config);
       const agent = this.#save(blank, this.#withConfig(blank, config, null));
       return { sid, name, ...replies.standingOf(agent), fingerprint, message: "Agent registered successfully" };
@@ -79,7 +65,7 @@ export class Reputations extends SigningRegistry {
   ): Promise<wire.RecordedTransaction> {
     await this.checkKeys();
     const { sid, outcome, transactionType, metadata } = transaction;
-    const requestHash = idempotencyKey && sha256Hex(canonicalJson(transaction));
+    const requestHash = idempotencyKey && requestHashOf(transaction);
     const receipt = idempotencyKey && this.#history.receipt(reporter.accountId, idempotencyKey);
     if (receipt && receipt.requestHash !== requestHash)
       throw new Refusal(409, "this Idempotency-Key was used for a different transaction");
@@ -200,7 +186,7 @@ export class Reputations extends SigningRegistry {
     return replies.reputationOf(agent, this.#agents.operator(agent.owner).score);
   }
 
-  fullReport(sid: string, page: Page & { reader: string }): ReputationReport {
+  fullReport(sid: string, page: Page & { reader: string }): wire.ReputationReport {
     return { ...this.score(sid), ...replies.reportOf(this.#get(sid), this.#history, page) };
   }
 
@@ -209,7 +195,7 @@ export class Reputations extends SigningRegistry {
     return agent && replies.profileOf(agent, this.#history);
   }
 
-  fleet(owner: Publisher, page: Page): { score: number; total: number; agents: FleetAgent[] } {
+  fleet(owner: Publisher, page: Page): { score: number; total: number; agents: wire.FleetAgent[] } {
     const { score, agents: total } = this.#agents.operator(owner);
     const agents = this.#agents.fleet(owner.accountId, page).map((agent) => ({
       sid: agent.sid,

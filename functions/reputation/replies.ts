@@ -1,6 +1,6 @@
 // An agent in the forms of the wire, where scores are rounded.
 import type * as wire from "../../shared/client/reputation-wire.ts";
-import type { ReputationProfile, ReputationReport } from "../../shared/reputation/reply-schemas.ts";
+import type { ReputationProfile } from "../../shared/reputation/reply-schemas.ts";
 import {
   compositeOf,
   confidenceOf,
@@ -51,7 +51,7 @@ export function reportOf(
   agent: Agent,
   history: HistoryStore,
   { reader, limit, offset }: { reader: string; limit: number; offset: number },
-): Omit<ReputationReport, keyof wire.Reputation> {
+): Omit<wire.ReputationReport, keyof wire.Reputation> {
   const { sid, events: total } = agent;
   const score_history = history
     .events(sid, { ordinal: total - offset, limit })
@@ -74,17 +74,18 @@ export function reportOf(
 }
 
 export function profileOf(agent: Agent, history: HistoryStore): ReputationProfile {
-  const { id, sequence, composite, at } = agent.signed as NonNullable<Agent["signed"]>;
+  const { id, sequence, composite, recommendation, at } = agent.signed as NonNullable<Agent["signed"]>;
   return {
     sid: agent.sid,
     agent_name: agent.name,
     operator_name: agent.owner.name,
+    operator_verified: agent.owner.type === "operator",
     ...updatedScores(agent),
     ...backgroundOf(agent),
     transaction_count: agent.transactions,
     obstacles: obstaclesOf(agent, nowSeconds()),
     history: history.outline(agent.sid, { total: agent.events, count: CHART_POINTS }),
-    signed: { statement_id: id, sequence, composite_score: composite, issued_at: at },
+    signed: { statement_id: id, sequence, composite_score: composite, recommendation, issued_at: at },
   };
 }
 

@@ -1,4 +1,4 @@
-import { type Context, Hono } from "hono";
+import { Hono } from "hono";
 import type { PublicReputation } from "../../shared/client/reputation-wire.ts";
 import type { Hex } from "../../shared/hex.ts";
 import type { ReputationProfile } from "../../shared/reputation/reply-schemas.ts";
@@ -7,6 +7,7 @@ import { RECOMMENDATION_TONES } from "../../shared/reputation/tones.ts";
 import type { AppEnv } from "../edge/env.ts";
 import { freshJson } from "../edge/fresh-response.ts";
 import { minuteLimit } from "../edge/minute-limit.ts";
+import { limitByIp } from "../edge/rate-limit.ts";
 import { Refusal } from "../edge/refusal.ts";
 import { recordKind } from "../marks/record-kind.ts";
 import { RecordReadings } from "../marks/record-readings.ts";
@@ -47,22 +48,20 @@ export function sidInPath(typed: string): string {
 
 const limitPublicReads = minuteLimit(PUBLIC_READS_A_MINUTE);
 
-export const reputationPublicRoutes = new Hono<AppEnv>()
-  .on("GET", ["/score/:sid/public", "/v1/score/:sid/public"], (c) => {
-    limitPublicReads(c.req.raw);
-    return respond(c, publicScoreOf);
-  })
-  .get("/api/reputation/:sid", (c) => respond(c, (profile) => profile));
+const NO_SUCH_AGENT = { error: "there is no agent with this SID" };
 
-async function respond(c: Context<AppEnv>, shape: (profile: ReputationProfile) => object): Promise<Response> {
-  const { record, freshness } = await reputationReadings.get(c, sidInPath(c.req.param("sid") ?? ""));
-  return freshJson(
-    c.req.raw,
-    record ? shape(record) : { error: "there is no agent with this SID" },
-    freshness,
-    record ? 200 : 404,
-  );
-}
+export const reputationPublicRoutes = new Hono<AppEnv>()
+  .on("GET", ["/score/:sid/public", "/v1/score/:sid/public"], async (c) => {
+    limitPublicReads(c.req.raw);
+    const { record, freshness } = await reputationReadings.get(c, sidInPath(c.req.param("sid") ?? ""));
+    return freshJson(c.req.raw, record ? publicScoreOf(record) : NO_SUCH_AGENT, freshness, record ? 200 : 404);
+  })
+  // Uncached, like the proof that it is checked against: after each daily statement, a copy would contradict it.
+  .get("/api/reputation/:sid", async (c) => {
+    await limitByIp(c.env.RECORD_READ_LIMIT, c.req.raw);
+    const profile = await reputationsOf(c.env).profile(sidInPath(c.req.param("sid")));
+    return Response.json(profile ?? NO_SUCH_AGENT, { status: profile ? 200 : 404 });
+  });
 
 function publicScoreOf(profile: ReputationProfile): PublicReputation {
   const {

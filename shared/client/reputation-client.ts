@@ -3,6 +3,8 @@ import { type ApiResponse, type ClientOptions, newIdempotencyKey, segment, Trans
 
 const CONFIDENCES = ["low", "medium", "high"];
 
+type Page = { limit?: number; offset?: number };
+
 export interface ReputationClientOptions extends ClientOptions {
   /** Not needed for `registerSelf`, `getPublicScore` or `gate`. */
   apiKey?: string;
@@ -85,6 +87,19 @@ export class ReputationClient {
     });
   }
 
+  /** For an approved operator, whose name is then published with the agent. */
+  vouch(sid: string): Promise<ApiResponse<{ identity_level: number; vouched_by: wire.Voucher }>> {
+    return this.#transport.call({ path: `/v1/agents/${segment(sid)}/verify/human`, body: {}, token: this.#token });
+  }
+
+  getFleet(page: Page = {}): Promise<ApiResponse<wire.Fleet>> {
+    return this.#transport.call({ path: `/v1/me${pageQuery(page)}`, token: this.#token });
+  }
+
+  getReport(sid: string, page: Page = {}): Promise<ApiResponse<wire.ReputationReport>> {
+    return this.#transport.call({ path: `/v1/report/${segment(sid)}${pageQuery(page)}`, token: this.#token });
+  }
+
   getScore(sid: string): Promise<ApiResponse<wire.Reputation>> {
     return this.#transport.call({ path: `/v1/score/${segment(sid)}`, token: this.#token });
   }
@@ -105,10 +120,14 @@ export class ReputationClient {
     const {
       data: score,
       status,
+      code,
       error = "the reply has no score",
     } = await (this.#token ? this.getScore(sid) : this.getPublicScore(sid));
-    if (typeof score?.composite_score !== "number")
-      return { allowed: false, decision: status === 404 ? "caution" : "unavailable", reasons: [error] };
+    if (typeof score?.composite_score !== "number") {
+      // A proxy's 404 page does not say that the agent is unknown.
+      const isUnknown = status === 404 && code !== "INVALID_RESPONSE";
+      return { allowed: false, decision: isUnknown ? "caution" : "unavailable", reasons: [error] };
+    }
 
     const conditions: [met: boolean, otherwise: string][] = [
       [
@@ -133,4 +152,8 @@ export class ReputationClient {
     const decision = reasons.length === 0 ? "clear" : score.composite_score >= review ? "review" : "caution";
     return { allowed: decision === "clear", decision, reasons, score };
   }
+}
+
+function pageQuery({ limit = 50, offset = 0 }: Page): string {
+  return `?limit=${Number(limit)}&offset=${Number(offset)}`;
 }

@@ -85,3 +85,53 @@ export interface ConfigChange {
   fingerprint_hash: string;
   message: string;
 }
+
+export interface Pagination {
+  limit: number;
+  offset: number;
+  total: number;
+}
+
+export interface Voucher {
+  account_id: string;
+  name: string;
+  at: string;
+}
+
+export interface ReputationReport extends Reputation {
+  description: string;
+  registered_at: string;
+  vouched_by: Voucher | null;
+  outcome_counts: Record<TransactionOutcome, number>;
+  /** Newest first. */
+  score_history: {
+    event_type: string;
+    composite_score: number;
+    dimensions: Dimensions;
+    created_at: string;
+    transaction_type?: string;
+    self_reported?: boolean;
+    metadata?: Record<string, unknown>;
+  }[];
+  pagination: Pagination;
+  config_history: {
+    fingerprint: string;
+    change_type: string | null;
+    model_provider: string;
+    model_name: string;
+    created_at: string;
+  }[];
+}
+
+export interface FleetAgent extends Standing {
+  sid: string;
+  name: string;
+  transaction_count: number;
+  created_at: string;
+}
+
+export interface Fleet {
+  operator: { id: string; name: string; score: number; verified: boolean };
+  agents: FleetAgent[];
+  pagination: Pagination;
+}

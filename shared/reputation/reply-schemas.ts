@@ -64,8 +64,7 @@ export const fleetAgentSchema = standing.extend({
   name: z.string(),
   transaction_count: countSchema,
   created_at: z.string(),
-});
-export type FleetAgent = z.infer<typeof fleetAgentSchema>;
+}) satisfies z.ZodType<wire.FleetAgent>;
 
 export const reportSchema = reputationSchema.extend({
   description: z.string(),
@@ -95,11 +94,11 @@ export const reportSchema = reputationSchema.extend({
       }),
     )
     .describe("The newest 100"),
-});
-export type ReputationReport = z.infer<typeof reportSchema>;
+}) satisfies z.ZodType<wire.ReputationReport>;
 
 /** What the agent's public page shows. */
 export const profileSchema = publicReputationSchema.extend({
+  operator_verified: z.boolean(),
   description: z.string(),
   dimensions,
   transaction_count: countSchema,
@@ -111,6 +110,7 @@ export const profileSchema = publicReputationSchema.extend({
     statement_id: z.string(),
     sequence: countSchema,
     composite_score: points,
+    recommendation: standing.shape.recommendation,
     issued_at: countSchema,
   }),
 });

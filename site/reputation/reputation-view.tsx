@@ -23,10 +23,15 @@ const ADVICE = {
 };
 
 export function ReputationView({ sid }: { sid: string }) {
-  const check = ({ recommendation, identity_level, agent_name, signed }: ReputationProfile) =>
+  const check = ({ identity_level, agent_name, signed }: ReputationProfile) =>
     checkShown(
       { kind: "reputation", subject: sid },
-      { name: agent_name, recommendation, identityLevel: identity_level, compositeScore: signed.composite_score },
+      {
+        name: agent_name,
+        recommendation: signed.recommendation,
+        identityLevel: identity_level,
+        compositeScore: signed.composite_score,
+      },
     );
   return (
     <MarkPage
@@ -51,20 +56,29 @@ function wording({
   signed,
 }: ReputationProfile): Wording {
   const basis = count
-    ? `The score comes from ${count.toLocaleString("en-US")} ${count === 1 ? "transaction" : "transactions"}, ${Math.round(100 * self_reported_share)}% of them reported by its own account.`
+    ? `The score comes from ${count.toLocaleString("en-US")} ${count === 1 ? "transaction" : "transactions"}, ${shareInWords(self_reported_share)} of them reported by its own account.`
     : "No transaction has been reported, so this is a starting score.";
+  const isSigned = signed.recommendation === recommendation;
   const lag =
-    signed.composite_score === composite_score
+    isSigned && signed.composite_score === composite_score
       ? []
       : [
-          `A score is signed at most once a day. The last signed one is ${signed.composite_score}, of ${formatTime(signed.issued_at)}.`,
+          `This score is not signed yet. The last signed one is ${signed.composite_score} (${signed.recommendation}), of ${formatTime(signed.issued_at)}.`,
         ];
+  // Approval is never shown on the server's word alone.
+  const tone = RECOMMENDATION_TONES[recommendation === "clear" && !isSigned ? "review" : recommendation];
   return {
     stands: true,
-    signal: TONE_SIGNALS[RECOMMENDATION_TONES[recommendation]],
+    signal: TONE_SIGNALS[tone],
     title: `${agent_name} scores ${composite_score}: ${recommendation}`,
     lines: [`${ADVICE[recommendation]} ${basis}`, ...lag],
   };
+}
+
+/** Rounding never turns some into none, or most into all. */
+function shareInWords(share: number): string {
+  const percent = Math.round(100 * share);
+  return percent === 0 && share > 0 ? "under 1%" : percent === 100 && share < 1 ? "over 99%" : `${percent}%`;
 }
 
 function Details({ profile }: { profile: ReputationProfile }) {
@@ -97,12 +111,20 @@ function Details({ profile }: { profile: ReputationProfile }) {
           rows={[
             ["SID", <Copyable key="sid" value={profile.sid} what="the SID" />],
             ["Purpose", profile.description || null],
-            ["Operator", profile.operator_name],
+            [
+              "Operator",
+              profile.operator_verified
+                ? `${profile.operator_name}, an approved account`
+                : "None: it registered itself",
+            ],
             ["Registered", <Time key="time" at={Date.parse(profile.registered_at) / 1000} />],
             ["Confidence", profile.confidence],
             ["Identity", IDENTITIES[profile.identity_level]],
             ["Vouched by", vouched_by?.name],
-            ["Self-reported", `${Math.round(100 * profile.self_reported_share)}% of transactions`],
+            [
+              "Self-reported",
+              profile.transaction_count ? `${shareInWords(profile.self_reported_share)} of transactions` : null,
+            ],
           ]}
         />
       </Section>

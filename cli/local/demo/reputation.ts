@@ -1,5 +1,5 @@
-import { ReputationClient } from "../../../shared/client/index.ts";
-import { callServer, type Server } from "../../server.ts";
+import { type ApiResponse, ReputationClient } from "../../../shared/client/index.ts";
+import type { Server } from "../../server.ts";
 
 /** Returns the agent's SID. A platform reports most of its transactions. It is too young to be `clear`. */
 export async function seedReputation(holder: Server, platform: Server): Promise<string> {
@@ -13,10 +13,10 @@ export async function seedReputation(holder: Server, platform: Server): Promise<
     modelName: "demo-1",
     tools: ["search"],
   });
-  const sid = (await callServer<{ agents: { sid: string }[] }>(holder, { path: "/me" })).agents[0]?.sid;
+  const sid = (await owner.getFleet()).data?.agents[0]?.sid;
   if (!sid) throw new Error("the demo agent was not registered");
 
-  await callServer(platform, { method: "POST", path: `/agents/${sid}/verify/human` });
+  assertDone(await reporter.vouch(sid));
   for (let task = 1; task <= 24; task++) {
     const signals =
       task === 9
@@ -28,7 +28,11 @@ export async function seedReputation(holder: Server, platform: Server): Promise<
       outcome: task === 9 ? "timeout" : "success",
       ...signals,
     } as const;
-    await (task % 4 ? reporter : owner).reportTransaction(report, { idempotencyKey: `demo-${task}` });
+    assertDone(await (task % 4 ? reporter : owner).reportTransaction(report, { idempotencyKey: `demo-${task}` }));
   }
   return sid;
+}
+
+function assertDone({ success, error }: ApiResponse<unknown>): void {
+  if (!success) throw new Error(`the demo agent: ${error}`);
 }
