@@ -63,14 +63,15 @@ function wording({
     isSigned && signed.composite_score === composite_score
       ? []
       : [
-          `This score is not signed yet. The last signed one is ${signed.composite_score} (${signed.recommendation}), of ${formatTime(signed.issued_at)}.`,
+          `Scores are signed once a day, and this one is not yet. The last signed one is ${signed.composite_score} (${signed.recommendation}), of ${formatTime(signed.issued_at)}.`,
         ];
   // Approval is never shown on the server's word alone.
   const tone = RECOMMENDATION_TONES[recommendation === "clear" && !isSigned ? "review" : recommendation];
   return {
     stands: true,
     signal: TONE_SIGNALS[tone],
-    title: `${agent_name} scores ${composite_score}: ${recommendation}`,
+    // The verdict leads, since the agent chose its name.
+    title: `${capitalized(recommendation)}: ${agent_name} scores ${composite_score}`,
     lines: [`${ADVICE[recommendation]} ${basis}`, ...lag],
   };
 }
@@ -79,6 +80,10 @@ function wording({
 function shareInWords(share: number): string {
   const percent = Math.round(100 * share);
   return percent === 0 && share > 0 ? "under 1%" : percent === 100 && share < 1 ? "over 99%" : `${percent}%`;
+}
+
+function capitalized(word: string): string {
+  return word.charAt(0).toUpperCase() + word.slice(1);
 }
 
 function Details({ profile }: { profile: ReputationProfile }) {
@@ -97,11 +102,14 @@ function Details({ profile }: { profile: ReputationProfile }) {
       <Section title="The five dimensions">
         <Meters
           meters={DIMENSIONS.map((name) => ({
-            label: `${name[0]?.toUpperCase()}${name.slice(1)} (${WEIGHTS[name]}%)`,
+            label: capitalized(name),
             value: dimensions[name],
             max: 1000,
           }))}
         />
+        <p class="muted">
+          The score weighs them {DIMENSIONS.map((name) => `${WEIGHTS[name]}%`).join(", ")}, in this order.
+        </p>
       </Section>
       <Section title="History">
         <ScoreChart points={profile.history} max={1000} guides={[REVIEW_FROM, CLEAR_FROM]} />
@@ -113,12 +121,10 @@ function Details({ profile }: { profile: ReputationProfile }) {
             ["Purpose", profile.description || null],
             [
               "Operator",
-              profile.operator_verified
-                ? `${profile.operator_name}, an approved account`
-                : "None: it registered itself",
+              profile.operator_verified ? `${profile.operator_name}, an approved account` : "A self-registered account",
             ],
             ["Registered", <Time key="time" at={Date.parse(profile.registered_at) / 1000} />],
-            ["Confidence", profile.confidence],
+            ["Confidence", capitalized(profile.confidence)],
             ["Identity", IDENTITIES[profile.identity_level]],
             ["Vouched by", vouched_by?.name],
             [
