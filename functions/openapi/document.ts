@@ -140,6 +140,10 @@ function toJsonSchema(schema: z.ZodType, io: "input" | "output"): JsonSchema {
 
 /** `GET /api/trust/{agentId}` is getApiTrustByAgentId. */
 function idOf(method: string, path: string): string {
-  const words = path.replaceAll("{", "by/").match(/[a-z0-9]+/gi) ?? [];
+  const words =
+    path
+      .replaceAll("{", "by/")
+      .replace(/\/$/, "/index")
+      .match(/[a-z0-9]+/gi) ?? [];
   return method + words.map((word) => word[0]?.toUpperCase() + word.slice(1)).join("");
 }

@@ -25,7 +25,7 @@ export function descriptionRoutes(groups: () => Record<string, Operation[]>): Ro
       {
         ...read,
         path: "/.well-known/openapi.json",
-        aliases: [`${SKILL_FOLDER}/`, `${SKILL_FOLDER}/openapi.json`],
+        aliases: [SKILL_FOLDER, `${SKILL_FOLDER}/`, `${SKILL_FOLDER}/openapi.json`],
         summary: "This description",
         reply: z.looseObject({}),
       },

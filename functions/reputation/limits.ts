@@ -2,6 +2,12 @@ import type { Quota } from "../edge/quotas.ts";
 
 export const SELF_REGISTRATIONS: Quota = { what: "registrations from one address", limit: 10, per: "hour" };
 export const VERIFICATION_ATTEMPTS: Quota = { what: "verification attempts for one agent", limit: 3, per: "hour" };
+/** History is kept for good, and anyone can make such an account. */
+export const SELF_REGISTERED_REPORTS: Quota = {
+  what: "transactions of a self-registered account",
+  limit: 2000,
+  per: "day",
+};
 export const CHALLENGE_SECONDS = 600;
 export const PUBLIC_READS_A_MINUTE = 60;
 

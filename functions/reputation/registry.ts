@@ -76,6 +76,7 @@ export class Reputations extends SigningRegistry {
       const isOwn = before.owner.accountId === reporter.accountId;
       if (!isOwn && reporter.type !== "operator")
         throw new Refusal(403, "only an agent's owner, or an approved operator, can report on it");
+      if (reporter.type === "agent") this.quotas.spend(limits.SELF_REGISTERED_REPORTS, reporter.accountId);
       const {
         reliabilitySignal: reliability,
         qualitySignal: quality,

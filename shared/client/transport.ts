@@ -41,6 +41,9 @@ export class Transport {
       (globalThis as { process?: { env?: Record<string, string | undefined> } }).process?.env?.PROOFMARK_SERVER;
     if (!url) throw new TypeError("apiUrl is required, unless PROOFMARK_SERVER is set");
     if (!/^https?:\/\/\S+$/i.test(url.trim())) throw new TypeError("apiUrl must be an http(s) URL");
+    if (!(Number.isInteger(timeout) && timeout > 0))
+      throw new TypeError("timeout must be a whole number of milliseconds");
+    if (!(Number.isInteger(retries) && retries >= 0)) throw new TypeError("retries must be a whole number");
     this.#url = url.trim().replace(/\/+$/, "");
     this.#timeoutMs = timeout;
     this.#retries = retries;
