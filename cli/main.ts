@@ -4,7 +4,10 @@ import { addAccounts } from "./commands/accounts.ts";
 import { addAttest } from "./commands/attest.ts";
 import { addAudit } from "./commands/audit.ts";
 import { addAuditors } from "./commands/auditors.ts";
+import { addBackup } from "./commands/backup.ts";
+import { addDeploy } from "./commands/deploy.ts";
 import { addDev } from "./commands/dev.ts";
+import { addDoctor } from "./commands/doctor.ts";
 import { addDomain } from "./commands/domain.ts";
 import { addEmbed } from "./commands/embed.ts";
 import { addFlags } from "./commands/flags.ts";
@@ -15,6 +18,7 @@ import { addLogAudit } from "./commands/log-audit.ts";
 import { addNotarize } from "./commands/notarize.ts";
 import { addPolicyCheck } from "./commands/policy-check.ts";
 import { addPortalBuild } from "./commands/portal-build.ts";
+import { addRestore } from "./commands/restore.ts";
 import { addRevoke } from "./commands/revoke.ts";
 import { addRevokeCard } from "./commands/revoke-card.ts";
 import { addSkill } from "./commands/skill.ts";
@@ -60,6 +64,10 @@ const commands = [
   addLicenses,
   addSkill,
   addFlags,
+  addDeploy,
+  addDoctor,
+  addBackup,
+  addRestore,
   addSubscribe,
   addAttest,
   addRevoke,

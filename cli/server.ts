@@ -1,5 +1,6 @@
 import { InvalidInput } from "../shared/invalid-input.ts";
 import { Unavailable } from "../shared/unavailable.ts";
+import { readDeployment } from "./deploy/deployment-file.ts";
 import { Rejected } from "./exit.ts";
 import { runningInstance } from "./local/instance-file.ts";
 import { stateDir } from "./local/state-dir.ts";
@@ -14,7 +15,7 @@ export interface Server {
   stateDir?: string;
 }
 
-/** The named server, or else the local instance. The local token never goes to another server. */
+/** The named server, or else the local instance. A token from a file goes to its own server only. */
 export async function findServer({ server, token }: ServerOptions): Promise<Server> {
   const url = server === undefined ? undefined : httpOrigin(server, "the server");
   const local = await runningInstance(stateDir());
@@ -25,7 +26,8 @@ export async function findServer({ server, token }: ServerOptions): Promise<Serv
     throw new Unavailable(
       "no local instance is running; start one with `proofmark dev`, or name a server with --server",
     );
-  return { url, token };
+  const deployment = token ? null : readDeployment();
+  return { url, token: token ?? (deployment?.url === url ? deployment.adminToken : undefined) };
 }
 
 export function httpOrigin(address: string, what: string): string {

@@ -67,3 +67,7 @@ export class ReputationRegistry extends LazyObject {
 export class SkillRegistry extends LazyObject {
   protected load = async () => (await import("./skills/registry.ts")).Skills;
 }
+
+export class BillingRegistry extends LazyObject {
+  protected load = async () => (await import("./billing/registry.ts")).Billing;
+}

@@ -1,5 +1,6 @@
 import { accountsOf } from "./accounts/accounts-of.ts";
 import { licensesOf } from "./behavior/licenses-of.ts";
+import { billingOf } from "./billing/billing-of.ts";
 import { cardsOf } from "./cards/cards-of.ts";
 import { domainsOf } from "./domains/domains-of.ts";
 import { reputationsOf } from "./reputation/reputations-of.ts";
@@ -14,4 +15,4 @@ export const SIGNING_REGISTRIES = {
   cards: cardsOf,
 };
 
-export const REGISTRIES = { accounts: accountsOf, ...SIGNING_REGISTRIES };
+export const REGISTRIES = { accounts: accountsOf, billing: billingOf, ...SIGNING_REGISTRIES };

@@ -10,6 +10,8 @@ const PAGES = [
   { name: "explorer", path: "explorer", title: "Public log" },
   { name: "trust", path: "trust/verify", title: "Check a Trust Card" },
   { name: "skills", path: "skills", title: "Certified skills" },
+  { name: "admin", path: "admin", title: "Console" },
+  { name: "docs", path: "docs", title: "API reference" },
   { name: "apply", path: "apply", title: "Apply for an account" },
   { name: "account", path: "account", title: "Your account" },
   { name: "confirm", path: "account/confirm", title: "Confirm" },

@@ -9,6 +9,7 @@ import { generateStatementKeys, openStatementKeys, publicKeysOf } from "../../sh
 import { findKey } from "../../shared/proof/steps/keys.ts";
 import { fingerprintOf, type TrustRoot } from "../../shared/proof/trust-root.ts";
 import { Unavailable } from "../../shared/unavailable.ts";
+import { noteRotation, readDeployment } from "../deploy/deployment-file.ts";
 import { Rejected } from "../exit.ts";
 import { writeAtomically } from "../files.ts";
 import { updateLocalState } from "../local/local-state.ts";
@@ -21,13 +22,16 @@ import { putSecret } from "../wrangler.ts";
 const TAKEOVER_TIMEOUT_MS = 120_000;
 
 interface Options extends ServerOptions {
-  worker: string;
+  worker?: string;
 }
 
 export function addKeysRotate(program: Command): void {
   serverCommand(program.command("keys").description("manage the statement keys (issuer)"), "rotate")
     .description("replace the statement keys; if interrupted, run it again")
-    .option("--worker <name>", "the deployed Worker whose secret is set", "proofmark")
+    .option(
+      "--worker <name>",
+      "the deployed Worker whose secret is set (default: the one deployed from here, or proofmark)",
+    )
     .action(rotate);
 }
 
@@ -44,7 +48,7 @@ async function rotate(options: Options): Promise<void> {
 
   await callServer(server, { method: "POST", path: "/api/admin/keys/announce", body: { keys } });
   if (server.stateDir) updateLocalState(server.stateDir, { statementKeys: secret });
-  else await putSecret({ worker: options.worker, name: "STATEMENT_KEYS", value: secret });
+  else await installOnWorker(server, { secret, worker: options.worker });
   const root = await retireOthers(
     server,
     keys.map(({ kid }) => kid),
@@ -62,6 +66,19 @@ async function rotate(options: Options): Promise<void> {
     ]),
     "Verifiers follow the change with `proofmark trust pull`.",
   );
+}
+
+async function installOnWorker(
+  { url }: Server,
+  { secret, worker }: { secret: string; worker?: string },
+): Promise<void> {
+  const deployment = readDeployment();
+  await putSecret({
+    worker: worker ?? (deployment?.url === url ? deployment.worker : "proofmark"),
+    name: "STATEMENT_KEYS",
+    value: secret,
+  });
+  noteRotation(url, secret);
 }
 
 /** An interrupted rotation's keys, unless a rotation from elsewhere has retired them since; otherwise new ones. */

@@ -1,6 +1,5 @@
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { SingleBar } from "cli-progress";
 import type { Command } from "commander";
 import { subjectsMatching } from "../../shared/domains/target.ts";
 import { messageOf } from "../../shared/message-of.ts";
@@ -16,6 +15,7 @@ import { EXIT } from "../exit.ts";
 import { writeAtomically } from "../files.ts";
 import { createStateDir, stateDir } from "../local/state-dir.ts";
 import { serverCommand } from "../options.ts";
+import { progressBar } from "../progress-bar.ts";
 import { print, printJson } from "../terminal.ts";
 import {
   DEFAULT_TRUST_DIR,
@@ -66,11 +66,7 @@ async function replayAndReport(options: Options): Promise<void> {
 
   const subjects = options.watch ? subjectsMatching(options.watch) : [];
   const watched: (Statement & { index: number })[] = [];
-  const bar = new SingleBar({
-    format: "Replaying {bar} {value}/{total} entries",
-    noTTYOutput: !options.json,
-    notTTYSchedule: 10_000,
-  });
+  const bar = progressBar("Replaying", "entries", options);
   let resumedAt = 0;
   let savedAt = Date.now();
   const listener: AuditListener = {

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { fingerprintOf } from "../../shared/proof/trust-root.ts";
 import { serverCommand } from "../options.ts";
 import { pinRoot } from "../pin-root.ts";
-import { print, printJson, table } from "../terminal.ts";
+import { print, printJson, table, warn } from "../terminal.ts";
 import { DEFAULT_TRUST_DIR, type TrustOptions } from "../trust.ts";
 
 export function addTrustPull(program: Command): void {
@@ -16,6 +16,13 @@ export function addTrustPull(program: Command): void {
 async function pull(options: TrustOptions & { out: string }): Promise<void> {
   const { file, root, changed } = await pinRoot(options.out, options);
 
+  const earlier = changed?.includes("predecessors") && root.predecessors?.at(-1);
+  if (earlier) {
+    warn(
+      `The issuer has replaced its log. ${root.log.origin} goes on from the first ${earlier.size} entries of ${earlier.origin}.`,
+      `Any later entries of that log are gone. Its witness, ${earlier.witness}, still says how many there were.`,
+    );
+  }
   const fingerprint = fingerprintOf(root);
   if (options.json) return printJson({ file, fingerprint, changed: changed ?? [] });
   const news = changed?.length

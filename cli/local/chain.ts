@@ -25,7 +25,7 @@ export interface LocalChain {
 
 /** anvil, with its state saved from outside: its own `--state` rewrites the file in place, and a kill can truncate it. */
 export async function startChain({ dir, port }: { dir: string; port: number }): Promise<LocalChain> {
-  const stateFile = join(dir, "chain.json");
+  const stateFile = chainFile(dir);
   const url = `http://127.0.0.1:${port}`;
   const options = [
     "--host",
@@ -51,13 +51,7 @@ export async function startChain({ dir, port }: { dir: string; port: number }): 
   });
   const ended = once(anvil, "close").then(() => errors.trim(), String);
 
-  const call = async <T>(method: string, ...params: unknown[]) => {
-    const body = JSON.stringify({ jsonrpc: "2.0", id: 1, method, params });
-    const response = await fetch(url, { method: "POST", headers: { "Content-Type": "application/json" }, body });
-    const reply = (await response.json()) as { result: T; error?: { message: string } };
-    if (reply.error) throw new Error(`anvil refused ${method}: ${reply.error.message}`);
-    return reply.result;
-  };
+  const call = <T>(method: string, ...params: unknown[]) => callAnvil<T>(port, method, params);
 
   for (
     const deadline = Date.now() + START_TIMEOUT_MS;
@@ -76,8 +70,7 @@ export async function startChain({ dir, port }: { dir: string; port: number }): 
   const saveIfChanged = async () => {
     const { hash } = await call<{ hash: string }>("eth_getBlockByNumber", "latest", false);
     if (hash === savedHead) return;
-    const dump = await call<string>("anvil_dumpState");
-    writeAtomically(stateFile, await promisify(gunzip)(Buffer.from(dump.slice(2), "hex")));
+    await saveChainDump(dir, await dumpChain(port));
     savedHead = hash;
   };
   const save = () => {
@@ -104,6 +97,31 @@ export async function startChain({ dir, port }: { dir: string; port: number }): 
     await ended;
   };
   return { url, call, save, ended, stop };
+}
+
+/** The whole chain, gzipped. */
+export async function dumpChain(port: number): Promise<Buffer> {
+  return Buffer.from((await callAnvil<string>(port, "anvil_dumpState", [])).slice(2), "hex");
+}
+
+export async function saveChainDump(dir: string, dump: Buffer): Promise<void> {
+  writeAtomically(chainFile(dir), await promisify(gunzip)(dump));
+}
+
+function chainFile(dir: string): string {
+  return join(dir, "chain.json");
+}
+
+async function callAnvil<T>(port: number, method: string, params: unknown[]): Promise<T> {
+  const body = JSON.stringify({ jsonrpc: "2.0", id: 1, method, params });
+  const response = await fetch(`http://127.0.0.1:${port}`, {
+    method: "POST",
+    headers: { "Content-Type": "application/json" },
+    body,
+  });
+  const reply = (await response.json()) as { result: T; error?: { message: string } };
+  if (reply.error) throw new Error(`anvil refused ${method}: ${reply.error.message}`);
+  return reply.result;
 }
 
 function anvilBinary(): string {

@@ -10,6 +10,7 @@ import { writeJson } from "../files.ts";
 interface InstanceFile {
   url: string;
   adminToken: string;
+  chainPort: number;
   lock: { port: number; id: string };
 }
 

@@ -1,7 +1,8 @@
 import { unwatchFile, watchFile } from "node:fs";
 import { privateKeyToAddress } from "viem/accounts";
 import { messageOf } from "../../shared/message-of.ts";
-import { type Contracts, deployContracts } from "../deploy-contracts.ts";
+import { type Contracts, contractSettings, deployContracts } from "../deploy-contracts.ts";
+import { workerSecretsOf } from "../issuer-keys.ts";
 import { callServer } from "../server.ts";
 import { LOCAL_CHAIN_ID, type LocalChain, startChain } from "./chain.ts";
 import { seedDemo } from "./demo/seed.ts";
@@ -59,12 +60,15 @@ async function assemble(options: InstanceOptions, undo: (() => unknown)[]) {
   createLocalState(dir, options.settings.PUBLIC_URL ?? url);
   const state = readLocalState(dir);
   const adminToken = options.settings.ADMIN_TOKEN ?? state.adminToken;
-  undo.push(await claimStateDir(dir, { url, adminToken }));
+  if (state.restoring && !options.settings.AWAIT_RESTORE)
+    throw new Error(`a restore into ${dir} did not finish; run \`proofmark restore\` again`);
+  const chainPort = await freePort(options.chainPort, "CHAIN_PORT");
+  undo.push(await claimStateDir(dir, { url, adminToken, chainPort }));
 
   reapChildrenOnDeath();
-  const chain = await startChain({ dir, port: await freePort(options.chainPort, "CHAIN_PORT") });
+  const chain = await startChain({ dir, port: chainPort });
   undo.push(chain.stop);
-  const contracts = await prepareChain(chain, state);
+  const contracts = await prepareChain(chain, dir);
 
   const defaults = { ...localSettings({ url, chain, contracts, state }), ADMIN_TOKEN: adminToken };
   const start = (onPort: number, overrides: Record<string, string>) =>
@@ -88,7 +92,7 @@ async function assemble(options: InstanceOptions, undo: (() => unknown)[]) {
   undo.push(async () => (await serving.catch(() => null))?.stop());
   // Touches every Durable Object, which then takes up whatever a kill interrupted.
   const wake = async () => callServer({ url: (await serving).url, token: adminToken }, { path: "/api/admin/status" });
-  await wake();
+  await (state.restoring ? serving : wake());
 
   // `proofmark keys rotate` installs new keys by changing the state file.
   const restartWithNewKeys = async () => {
@@ -104,11 +108,11 @@ async function assemble(options: InstanceOptions, undo: (() => unknown)[]) {
   return { url, adminToken, chain, contracts };
 }
 
-async function prepareChain(chain: LocalChain, { ownerKey, writerKey }: LocalState): Promise<Contracts> {
-  const writer = privateKeyToAddress(writerKey);
-  for (const address of [privateKeyToAddress(ownerKey), writer])
-    await chain.call("anvil_setBalance", address, TEN_THOUSAND_ETHER);
-  const contracts = await deployContracts({ rpcUrl: chain.url, ownerKey, writer });
+async function prepareChain(chain: LocalChain, dir: string): Promise<Contracts> {
+  const state = readLocalState(dir);
+  for (const key of [state.ownerKey, state.writerKey])
+    await chain.call("anvil_setBalance", privateKeyToAddress(key), TEN_THOUSAND_ETHER);
+  const contracts = await deployContracts(chain.url, state, (nonces) => updateLocalState(dir, { nonces }));
   await chain.save();
   return contracts;
 }
@@ -130,14 +134,10 @@ function localSettings({
     CHAIN_ID: String(LOCAL_CHAIN_ID),
     RPC_URLS: chain.url,
     PUBLIC_RPC_URL: chain.url,
-    ATTESTATIONS_ADDRESS: contracts.attestations,
-    WITNESS_ADDRESS: contracts.witness,
-    CERTIFICATES_ADDRESS: contracts.certificates,
+    ...contractSettings(contracts),
     ALLOW_LOCAL_FETCH: "true",
     STUCK_AFTER_SECONDS: "5",
     WITNESS_INTERVAL_SECONDS: "1",
-    WRITER_KEY: state.writerKey,
-    LOG_KEY: state.logKey,
-    STATEMENT_KEYS: state.statementKeys,
+    ...workerSecretsOf(state),
   };
 }

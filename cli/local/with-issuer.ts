@@ -10,6 +10,13 @@ export async function withIssuer<T>(options: ServerOptions, work: (server: Serve
   if (options.server || (await runningInstance(stateDir()))) return work(await findServer(options));
 
   warn(`No server is named or running, so a local issuer is used, with its keys in ${stateDir()}.`);
+  return withBriefInstance({ token: options.token }, work);
+}
+
+export async function withBriefInstance<T>(
+  { token, overrides }: { token?: string; overrides?: Record<string, string> },
+  work: (server: Server) => Promise<T>,
+): Promise<T> {
   const { port, chainPort, settings } = fromEnvironment();
   const { startInstance } = await import("./instance.ts");
   const instance = await startInstance({
@@ -17,12 +24,17 @@ export async function withIssuer<T>(options: ServerOptions, work: (server: Serve
     port: 0,
     chainPort: 0,
     // Any free ports will do, but the trust root names those on which `proofmark dev` would serve this state.
-    settings: { PUBLIC_URL: `http://localhost:${port}`, PUBLIC_RPC_URL: `http://127.0.0.1:${chainPort}`, ...settings },
+    settings: {
+      PUBLIC_URL: `http://localhost:${port}`,
+      PUBLIC_RPC_URL: `http://127.0.0.1:${chainPort}`,
+      ...settings,
+      ...overrides,
+    },
     demo: false,
     log: () => {},
   });
   try {
-    return await work({ url: instance.url, token: options.token ?? instance.adminToken, stateDir: stateDir() });
+    return await work({ url: instance.url, token: token ?? instance.adminToken, stateDir: stateDir() });
   } finally {
     await instance.stop();
   }

@@ -9,7 +9,13 @@ export interface Letter {
   blocks: Block[];
 }
 
-export function renderLetter({ subject, blocks }: Letter, { brand, publicUrl }: { brand: string; publicUrl: string }) {
+export function renderLetter(
+  { subject, blocks }: Letter,
+  { brand, publicUrl, hasLogo }: { brand: string; publicUrl: string; hasLogo?: boolean },
+) {
+  const logo = hasLogo
+    ? html`<img src="${publicUrl}/brand-logo" alt="" height="28" style="vertical-align:middle"> `
+    : "";
   const asText = (block: Block) => {
     if (typeof block === "string") return printable(block);
     return "code" in block ? printable(block.code) : `${block.label}:\n${publicUrl}${block.path}`;
@@ -23,7 +29,7 @@ export function renderLetter({ subject, blocks }: Letter, { brand, publicUrl }: 
     subject: printable(`${brand}: ${subject}`),
     text: `${[...blocks.map(asText), `-- \n${brand}`].join("\n\n")}\n`,
     html: String(
-      html`<div style="max-width:36em;font:16px/1.5 system-ui,sans-serif"><h1 style="font-size:20px">${brand}</h1>${blocks.map(asHtml)}</div>`,
+      html`<div style="max-width:36em;font:16px/1.5 system-ui,sans-serif"><h1 style="font-size:20px">${logo}${brand}</h1>${blocks.map(asHtml)}</div>`,
     ),
   };
 }

@@ -1,7 +1,6 @@
 import { xchacha20poly1305 } from "@noble/ciphers/chacha.js";
 import { managedNonce } from "@noble/ciphers/utils.js";
-import { hkdf } from "@noble/hashes/hkdf.js";
-import { sha256 } from "@noble/hashes/sha2.js";
+
 import { hexToBytes, utf8ToBytes } from "@noble/hashes/utils.js";
 import { base64 } from "@scure/base";
 import { Unavailable } from "../../shared/unavailable.ts";
@@ -33,7 +32,11 @@ export async function deliverMail(env: Env, { sealed }: MailTask): Promise<void>
   const publicUrl = setting(env, "PUBLIC_URL");
   const from = { name: brand, email: setting(env, "MAIL_FROM") ?? `no-reply@${new URL(publicUrl).hostname}` };
   try {
-    await env.EMAIL.send({ to: address, from, ...renderLetter(letter, { brand, publicUrl }) });
+    await env.EMAIL.send({
+      to: address,
+      from,
+      ...renderLetter(letter, { brand, publicUrl, hasLogo: setting(env, "BRAND_LOGO") !== null }),
+    });
   } catch (error) {
     // The binding's message can name the recipient, and this one is logged.
     const { code = "no error code" } = error as { code?: string };
@@ -41,8 +44,6 @@ export async function deliverMail(env: Env, { sealed }: MailTask): Promise<void>
   }
 }
 
-// From LOG_KEY, the one secret that never changes.
 function cipher(env: Env) {
-  const key = hkdf(sha256, hexToBytes(setting(env, "LOG_KEY")), undefined, utf8ToBytes("queued mail"), 32);
-  return managedNonce(xchacha20poly1305)(key);
+  return managedNonce(xchacha20poly1305)(hexToBytes(setting(env, "MAIL_KEY")));
 }

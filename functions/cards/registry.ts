@@ -159,10 +159,11 @@ export class Cards extends SigningRegistry {
   #picturesOf(card: Envelope): string[] {
     const face = cardFace({ ...claimsOf(card), revoked: false });
     const brand = setting(this.env, "BRAND_NAME");
+    const logo = setting(this.env, "BRAND_LOGO");
     return [
       ...new Set(
         BADGE_STYLES.flatMap((style) =>
-          COLORWAYS.map((colorway) => sha256Hex(renderBadge(face, { brand, style, colorway }))),
+          COLORWAYS.map((colorway) => sha256Hex(renderBadge(face, { brand, logo, style, colorway }))),
         ),
       ),
     ];
@@ -187,7 +188,7 @@ export class Cards extends SigningRegistry {
   /** The first proof is kept, so that a card and its badge are the same bytes each time. */
   async #addProof(stored: StoredCard, column: "card" | "badge"): Promise<void> {
     const current = (): Evidence => (this.#cards.find(stored.agentId, stored.version) as StoredCard)[column];
-    if (current().log) return;
+    if (current().log || this.db.mode === "frozen") return;
     const proof = await logOf(this.env)
       .proof(envelopeId(current()))
       .catch(() => null);

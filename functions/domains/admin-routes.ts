@@ -1,5 +1,10 @@
 import * as z from "zod";
-import { issuedMarkPageSchema, issuedReplySchema, subscriptionGateSchema } from "../../shared/domains/reply-schemas.ts";
+import {
+  issuedMarkPageSchema,
+  issuedReplySchema,
+  subscriptionGateSchema,
+  subscriptionPageSchema,
+} from "../../shared/domains/reply-schemas.ts";
 import { parseTarget } from "../../shared/domains/target.ts";
 import { idempotencyHeaderSchema, publishedLineSchema } from "../../shared/text/input-schemas.ts";
 import { pageQuerySchema } from "../edge/paging.ts";
@@ -27,6 +32,18 @@ const subscription = {
 } as const;
 
 export const domainAdminRoutes = [
+  route(
+    {
+      method: "get",
+      path: "/api/admin/subscriptions",
+      summary: "List subscriptions, the last changed first",
+      access: "issuer",
+      query: pageQuerySchema,
+      reply: subscriptionPageSchema,
+    },
+    ({ env, query }) => domainsOf(env).subscriptions(query),
+  ),
+
   route(
     {
       ...subscription,

@@ -30,6 +30,7 @@ export async function lookUp(
   const { value, takenAt } = await cache.get(lookupSubject(lookup), {
     take: (hints) => takeReading(c, lookup, hints),
     waitUntil: (work) => c.executionCtx.waitUntil(work),
+    request: c.req.raw,
   });
   const now = nowSeconds();
   const subscription = "domain" in lookup ? value.subscription : undefined;

@@ -1,5 +1,10 @@
 import type { Subscription } from "../../shared/domains/attestation.ts";
-import type { IssuedMark, IssuedMarkPage } from "../../shared/domains/reply-schemas.ts";
+import type {
+  IssuedMark,
+  IssuedMarkPage,
+  SubscriptionPage,
+  SubscriptionSource,
+} from "../../shared/domains/reply-schemas.ts";
 import type { Target } from "../../shared/domains/target.ts";
 import type { Hex } from "../../shared/hex.ts";
 import type { Database } from "../edge/database.ts";
@@ -13,7 +18,9 @@ const MIGRATIONS = [
    CREATE INDEX targets_by_newest ON targets (newest);
    CREATE INDEX targets_by_account ON targets (account_id, newest);
    CREATE INDEX articles_by_url ON targets (subject) WHERE surface = 'Article';
-   CREATE TABLE subscriptions (target_hash TEXT PRIMARY KEY, domain TEXT NOT NULL, plan TEXT NOT NULL, expires_at INTEGER NOT NULL) WITHOUT ROWID;
+   CREATE TABLE subscriptions (
+     position INTEGER PRIMARY KEY, target_hash TEXT NOT NULL UNIQUE, domain TEXT NOT NULL, plan TEXT NOT NULL,
+     expires_at INTEGER NOT NULL, source TEXT NOT NULL);
    CREATE TABLE attestations (
      position INTEGER PRIMARY KEY, artifact_hash TEXT NOT NULL UNIQUE, target_hash TEXT NOT NULL, score INTEGER NOT NULL,
      issued_at INTEGER NOT NULL, content_hash TEXT, attested_by TEXT, idempotency_key TEXT UNIQUE,
@@ -102,11 +109,39 @@ export class Records {
     );
   }
 
-  setSubscription(targetHash: Hex, subscription: Subscription | null): void {
+  subscriptionSource(targetHash: Hex): SubscriptionSource | null {
+    return this.#db.value("SELECT source FROM subscriptions WHERE target_hash = ?", targetHash);
+  }
+
+  subscriptions({ before, limit }: PageQuery): SubscriptionPage {
+    const query =
+      "SELECT position, domain, plan, expires_at AS expiresAt, source FROM subscriptions WHERE position < ? ORDER BY position DESC LIMIT ?";
+    const { items, next } = pageOf(
+      this.#db.all<SubscriptionPage["subscriptions"][number] & { position: number }>(query, before, limit + 1),
+      limit,
+    );
+    return { subscriptions: items.map(({ position: _, ...subscription }) => subscription), next };
+  }
+
+  /** All that have a gate in KV. */
+  gatedTargets(): Target[] {
+    return this.#db.all(
+      "SELECT hash, surface, subject FROM targets UNION SELECT target_hash, 'Domain', domain FROM subscriptions",
+    );
+  }
+
+  setSubscription(targetHash: Hex, subscription: Subscription | null, source: SubscriptionSource): void {
     if (!subscription) this.#db.run("DELETE FROM subscriptions WHERE target_hash = ?", targetHash);
     else {
       const { domain, plan, expiresAt } = subscription;
-      this.#db.run("INSERT OR REPLACE INTO subscriptions VALUES (?, ?, ?, ?)", targetHash, domain, plan, expiresAt);
+      this.#db.run(
+        "INSERT OR REPLACE INTO subscriptions VALUES (NULL, ?, ?, ?, ?, ?)",
+        targetHash,
+        domain,
+        plan,
+        expiresAt,
+        source,
+      );
     }
   }
 

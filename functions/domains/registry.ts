@@ -1,6 +1,6 @@
 import type { Subscription, Surface } from "../../shared/domains/attestation.ts";
 import type { Holding } from "../../shared/domains/holding.ts";
-import type { IssuedMarkPage } from "../../shared/domains/reply-schemas.ts";
+import type { IssuedMarkPage, SubscriptionPage, SubscriptionSource } from "../../shared/domains/reply-schemas.ts";
 import { parseTarget, type Target } from "../../shared/domains/target.ts";
 import type { Hex } from "../../shared/hex.ts";
 import { nowSeconds } from "../../shared/time.ts";
@@ -64,10 +64,30 @@ export class Domains extends SigningRegistry<Task> {
     return this.#records.marks(query);
   }
 
-  /** Returns the attestation that was waiting for it, if any. */
-  setSubscription(target: Target, subscription: Subscription | null): Promise<Issued | null> {
+  subscriptions(query: PageQuery): SubscriptionPage {
+    return this.#records.subscriptions(query);
+  }
+
+  override restored(): void {
+    this.db.transaction(() => {
+      for (const target of this.#records.gatedTargets()) this.#publishGate(target);
+    });
+  }
+
+  /** Returns the attestation that was waiting for it, if any. A payment never cuts short what the issuer granted. */
+  setSubscription(
+    target: Target,
+    subscription: Subscription | null,
+    source: SubscriptionSource = "issuer",
+  ): Promise<Issued | null> {
     return this.#change(target, () => {
-      this.#records.setSubscription(target.hash, subscription);
+      const grantedUntil =
+        this.#records.subscriptionSource(target.hash) === "issuer"
+          ? this.#records.subscription(target.hash)?.expiresAt
+          : undefined;
+      if (source !== "issuer" && grantedUntil !== undefined && grantedUntil > (subscription?.expiresAt ?? 0))
+        return null;
+      this.#records.setSubscription(target.hash, subscription, source);
       this.#publishGate(target);
       this.#watch.remind(target.subject);
       return this.#watch.attestIfDue(target.subject);

@@ -114,7 +114,9 @@ export class Watch {
   remind(domain: string): void {
     const { holdings, records, mail } = this.#context;
     const watched = holdings.watched(domain);
-    const expiresAt = records.subscription(parseTarget(domain, "Domain").hash)?.expiresAt ?? 0;
+    const { hash } = parseTarget(domain, "Domain");
+    if (records.subscriptionSource(hash) === "renewing") return;
+    const expiresAt = records.subscription(hash)?.expiresAt ?? 0;
     const left = expiresAt - nowSeconds();
     const stage = REMINDER_DAYS.find((days) => left > 0 && left <= days * DAY_SECONDS);
     if (!watched || !stage || watched.reminded === `${expiresAt}:${stage}`) return;

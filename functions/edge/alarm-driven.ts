@@ -1,3 +1,4 @@
+import type { RestoredBackup } from "../../shared/backup/format.ts";
 import { messageOf } from "../../shared/message-of.ts";
 import { Database } from "./database.ts";
 import type { Env } from "./env.ts";
@@ -26,6 +27,9 @@ export abstract class AlarmDriven {
 
   /** Does what is due, and returns when to run next, in milliseconds. Never runs twice at once. */
   protected abstract work(): Promise<number | null>;
+
+  /** Runs once a backup is loaded, before any other call. If it throws, the object stays closed. */
+  restored?(backup: RestoredBackup): void | Promise<void>;
 
   async alarm(): Promise<void> {
     this.#alarmAt = Number.POSITIVE_INFINITY;

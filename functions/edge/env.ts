@@ -12,6 +12,7 @@ export interface Env extends Partial<Record<SettingName, string | number | boole
   LOG: DurableObjectNamespace<LazyObject>;
   ACCOUNTS: DurableObjectNamespace<LazyObject>;
   DOMAINS: DurableObjectNamespace<LazyObject>;
+  BILLING: DurableObjectNamespace<LazyObject>;
   SKILLS: DurableObjectNamespace<LazyObject>;
   REPUTATIONS: DurableObjectNamespace<LazyObject>;
   LICENSES: DurableObjectNamespace<LazyObject>;

@@ -1,7 +1,7 @@
 import type { Hono } from "hono";
 import type { AppEnv, Env } from "./env.ts";
 import { faultOf, faultResponse } from "./fault.ts";
-import { logProblem } from "./log-problem.ts";
+import { loggedIdOf, logProblem } from "./log-problem.ts";
 
 const PREFLIGHT_HEADERS = {
   "Access-Control-Allow-Methods": "GET, HEAD, POST, DELETE",
@@ -14,7 +14,6 @@ export function frame(app: Hono<AppEnv>) {
   passErrorsUp(app);
 
   return async (request: Request, env: Env, ctx: ExecutionContext): Promise<Response> => {
-    const requestId = crypto.randomUUID();
     const { method } = request;
     let response: Response;
     try {
@@ -23,11 +22,11 @@ export function frame(app: Hono<AppEnv>) {
           ? new Response(null, { status: 204, headers: PREFLIGHT_HEADERS })
           : await app.fetch(request, env, ctx);
     } catch (error) {
-      response = errorResponse(error, { requestId, method, path: new URL(request.url).pathname });
+      response = errorResponse(error, request);
     }
 
     const { headers } = response;
-    headers.set("X-Request-Id", requestId);
+    headers.set("X-Request-Id", loggedIdOf(request) ?? crypto.randomUUID());
     if (!headers.has("Cache-Control")) headers.set("Cache-Control", "no-store");
     // No route takes a cookie, so another origin gains nothing that it could not get from a server.
     if (!request.url.includes("/api/admin/")) {
@@ -44,8 +43,9 @@ export function passErrorsUp(app: Hono<AppEnv>): void {
   });
 }
 
-function errorResponse(error: unknown, request: Record<string, string>): Response {
+function errorResponse(error: unknown, request: Request): Response {
   const fault = faultOf(error);
-  if (!fault || fault.status === 503) logProblem("request_failed", error, request);
+  if (!fault || fault.status === 503)
+    logProblem("request_failed", error, { method: request.method, path: new URL(request.url).pathname }, request);
   return fault ? faultResponse(fault) : Response.json({ error: "internal error" }, { status: 500 });
 }

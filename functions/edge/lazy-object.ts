@@ -3,7 +3,8 @@ import { Unavailable } from "../../shared/unavailable.ts";
 import type { AlarmDriven } from "./alarm-driven.ts";
 import type { Env } from "./env.ts";
 import { errorOf, type Fault, faultOf } from "./fault.ts";
-import { logProblem } from "./log-problem.ts";
+import { modeOf } from "./maintenance.ts";
+import { setting } from "./settings.ts";
 
 type Implementation = new (ctx: DurableObjectState, env: Env) => AlarmDriven;
 type Method = (...args: unknown[]) => unknown;
@@ -18,25 +19,52 @@ export abstract class LazyObject extends DurableObject<Env> {
 
   protected abstract load: () => Promise<Implementation>;
 
-  async call(method: string, args: unknown[]): Promise<Answer> {
-    try {
-      const instance = await this.#open();
-      return { value: await (Reflect.get(instance, method) as Method).apply(instance, args) };
-    } catch (error) {
-      // RPC would strip an error of its class.
-      const fault = faultOf(error);
-      if (fault) return { fault };
-      throw error;
-    }
+  call(method: string, args: unknown[]): Promise<Answer> {
+    return answer(async () => {
+      if (this.#awaitsRestore()) throw new Unavailable("this instance is waiting for `proofmark restore` to finish");
+      return invoke(await this.#open(), method, args);
+    });
+  }
+
+  /** Backup and restore work on the storage itself, below the implementation. */
+  maintain(method: string, args: unknown[]): Promise<Answer> {
+    return answer(async () => {
+      const { Vault } = await import("../backup/vault.ts");
+      const forget = () => {
+        this.#instance = undefined;
+      };
+      return invoke(new Vault(this.ctx.storage, { open: () => this.#open(), forget }), method, args);
+    });
   }
 
   override async alarm(): Promise<void> {
+    if (this.#awaitsRestore() || modeOf(this.ctx.storage) === "frozen") return;
     await (await this.#open()).alarm();
+  }
+
+  #awaitsRestore(): boolean {
+    const mode = modeOf(this.ctx.storage);
+    return mode === "restoring" || (mode === "open" && setting(this.env, "AWAIT_RESTORE"));
   }
 
   #open(): Promise<AlarmDriven> {
     this.#instance ??= this.load().then((Implementation) => new Implementation(this.ctx, this.env));
     return this.#instance;
+  }
+}
+
+function invoke(target: object, method: string, args: unknown[]): unknown {
+  return (Reflect.get(target, method) as Method).apply(target, args);
+}
+
+async function answer(work: () => Promise<unknown>): Promise<Answer> {
+  try {
+    return { value: await work() };
+  } catch (error) {
+    // RPC would strip an error of its class.
+    const fault = faultOf(error);
+    if (fault) return { fault };
+    throw error;
   }
 }
 
@@ -47,17 +75,20 @@ export type Remote<T> = {
 };
 
 /** The one object of a namespace, typed by its implementation. Each call takes a new stub, as a failure breaks one. */
-export function remote<T extends AlarmDriven>(namespace: DurableObjectNamespace<LazyObject>, name: string): Remote<T> {
+export function remote<T>(
+  namespace: DurableObjectNamespace<LazyObject>,
+  name: string,
+  door: "call" | "maintain" = "call",
+): Remote<T> {
   const call = async (method: string, args: unknown[]) => {
-    let answer: Answer;
+    let reply: Answer;
     try {
-      answer = await (namespace.getByName("main") as unknown as LazyObject).call(method, args);
-    } catch (error) {
-      logProblem("object_call_failed", error, { object: name, method });
-      throw new Unavailable(`${name} did not answer`);
+      reply = await (namespace.getByName("main") as unknown as LazyObject)[door](method, args);
+    } catch (cause) {
+      throw new Unavailable(`${name} did not answer`, { cause });
     }
-    if ("fault" in answer) throw errorOf(answer.fault);
-    return answer.value;
+    if ("fault" in reply) throw errorOf(reply.fault);
+    return reply.value;
   };
   return new Proxy({} as Remote<T>, {
     get: (_target, method: string) => (method === "then" ? undefined : (...args: unknown[]) => call(method, args)),

@@ -46,7 +46,9 @@ function asPage(response: Response, env: Env): Response {
   response.headers.delete("ETag");
 
   const brand = setting(env, "BRAND_NAME");
+  const logo = setting(env, "BRAND_LOGO") ? '<img class="logo" src="/brand-logo" alt="">' : "";
   return new HTMLRewriter()
+    .on(".brand", { element: (link) => void link.prepend(logo, { html: true }) })
     .on("html", { element: (html) => void html.setAttribute("data-public-url", setting(env, "PUBLIC_URL")) })
     .on("title", { element: (title) => void title.append(` · ${brand}`) })
     .on("[data-brand]", { element: (slot) => void slot.setInnerContent(brand) })

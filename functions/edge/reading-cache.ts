@@ -29,6 +29,7 @@ export interface ReadingSource<T> {
   /** `afterWrite`: the subject has just changed, and KV may not show it here yet. */
   take(hints: { afterWrite: boolean }): Promise<Omit<Reading<T>, "takenAt">>;
   waitUntil(work: Promise<unknown>): void;
+  request: Request;
   maxAgeSeconds?: number;
 }
 
@@ -120,7 +121,7 @@ export class ReadingCache<T> {
       },
       (error: unknown) => {
         if (isCurrent()) this.#flights.delete(key);
-        if (!(error instanceof Refusal)) logProblem("reading_failed", error, { key });
+        if (!(error instanceof Refusal)) logProblem("reading_failed", error, { key }, source.request);
         throw faultOf(error) ? error : new Unavailable("the record could not be read");
       },
     );

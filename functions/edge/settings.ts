@@ -1,6 +1,9 @@
 import type { Hex } from "../../shared/hex.ts";
 import { isPrintable } from "../../shared/text/printable.ts";
 import { Unavailable } from "../../shared/unavailable.ts";
+import { parseModelValidators, parsePrices } from "./json-settings.ts";
+
+export type { ModelValidator } from "./json-settings.ts";
 
 interface Rule<T> {
   expected: string;
@@ -32,38 +35,18 @@ const optional = <T>({ expected, parse }: Rule<T>): Rule<T | null> => ({
   fallback: "",
 });
 
-export interface ModelValidator {
-  name: string;
-  /** An OpenAI-compatible base URL, such as one that ends in /v1. */
-  url: string;
-  model: string;
-  apiKey?: string;
-}
-
-function parseModelValidators(text: string): ModelValidator[] | undefined {
-  try {
-    const seats = JSON.parse(text) as ModelValidator[];
-    const isWhole = seats.every(
-      ({ name, url, model, apiKey = "" }) =>
-        [name, model, apiKey].every((part) => typeof part === "string" && isPrintable(part)) &&
-        name &&
-        model &&
-        isHttpUrl(url),
-    );
-    return isWhole && seats.length <= 5 && new Set(seats.map(({ name }) => name)).size === seats.length
-      ? seats
-      : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
 const RULES = {
   BRAND_NAME: {
     expected: "at most 60 printable characters",
     parse: (text: string) => (text.length <= 60 && isPrintable(text) ? text : undefined),
     fallback: "Proofmark",
   },
+  BRAND_LOGO: optional(
+    matching(
+      /^data:image\/(png|jpeg|webp|svg\+xml);base64,[A-Za-z0-9+/]{4,5000}={0,2}$/,
+      "a base64 data: URL of a PNG, JPEG, WebP or SVG, under 5 KB",
+    ),
+  ),
   PUBLIC_URL: {
     expected: "an http(s) URL without a path",
     parse: (text: string) => (isHttpUrl(text) && new URL(text).pathname === "/" ? new URL(text).origin : undefined),
@@ -80,6 +63,7 @@ const RULES = {
   MAIL_FROM: optional(matching(/^[^\s@<>]+@[^\s@<>]+$/, "an e-mail address")),
   DOH_URL: { ...httpUrl, fallback: "https://cloudflare-dns.com/dns-query" },
   ALLOW_LOCAL_FETCH: { ...flag, fallback: "false" },
+  AWAIT_RESTORE: { ...flag, fallback: "false" },
 
   GITHUB_RAW_URL: { ...httpUrl, fallback: "https://raw.githubusercontent.com" },
 
@@ -97,6 +81,14 @@ const RULES = {
   X402_ASSET_NAME: optional(matching(/^.{1,64}$/, "the token's EIP-712 name")),
   BOUNTY_TOKEN_ADDRESS: optional(address),
   BOUNTY_AMOUNT: optional(matching(/^[1-9]\d{0,40}$/, "a whole number of the token's smallest unit")),
+
+  STRIPE_SECRET_KEY: optional(matching(/^[sr]k_\w+$/, "a secret key that starts with sk_ or rk_")),
+  STRIPE_WEBHOOK_SECRET: optional(matching(/^whsec_\S+$/, "a signing secret that starts with whsec_")),
+  STRIPE_PRICES: optional({
+    expected: 'JSON such as {"plans": {"standard": "price_…"}, "licenses": {"pro": "price_…"}}',
+    parse: parsePrices,
+  }),
+  STRIPE_API_URL: { ...httpUrl, fallback: "https://api.stripe.com" },
 
   HEDERA_TOPIC_ID: optional(hederaId),
   HEDERA_OPERATOR_ID: optional(hederaId),
@@ -123,11 +115,13 @@ const RULES = {
   WRITER_KEY: matching<Hex>(/^0x[0-9a-fA-F]{64}$/, "0x and 64 hex digits"),
   STATEMENT_KEYS: matching(/^[0-9a-fA-F]{64}:[0-9a-fA-F]{64}$/, "two seeds of 64 hex digits joined by a colon"),
   LOG_KEY: matching(/^[0-9a-fA-F]{64}$/, "64 hex digits"),
+  MAIL_KEY: matching(/^[0-9a-fA-F]{64}$/, "64 hex digits"),
   ADMIN_TOKEN: { ...matching(/^\S*$/, "text without spaces"), fallback: "" },
 } satisfies Record<string, Rule<unknown>>;
 
 /** Each of these features takes all of its settings, or none. */
 const GROUPS = {
+  stripe: ["STRIPE_SECRET_KEY", "STRIPE_WEBHOOK_SECRET", "STRIPE_PRICES"],
   bounty: ["BOUNTY_TOKEN_ADDRESS", "BOUNTY_AMOUNT"],
   hedera: ["HEDERA_TOPIC_ID", "HEDERA_OPERATOR_ID", "HEDERA_OPERATOR_KEY", "HEDERA_NODE_URL", "HEDERA_MIRROR_URL"],
 } as const;

@@ -1,10 +1,10 @@
 import { encodeAdvance, readWitnessedHead } from "../../shared/chain/witness-contract.ts";
-import { consistencySpans, sameHash } from "../../shared/proof/merkle.ts";
-import { Unavailable } from "../../shared/unavailable.ts";
+import { consistencySpans, sameHash, type TreeHead } from "../../shared/proof/merkle.ts";
 import { contractOf, writerOf } from "../chain/connection.ts";
 import type { Write } from "../chain/write-queue.ts";
 import type { Database } from "../edge/database.ts";
 import type { Env } from "../edge/env.ts";
+import { Refusal } from "../edge/refusal.ts";
 import { setting } from "../edge/settings.ts";
 import type { TreeStore } from "./tree-store.ts";
 
@@ -58,14 +58,28 @@ export class Anchoring {
     if (state === "mined" || state === "set aside") this.#finish(state === "mined" ? (pendingSize ?? size) : size);
   }
 
+  /** What the contract holds, which has to be a beginning of this log. */
+  async readWitness(): Promise<TreeHead> {
+    const witnessed = await readWitnessedHead(contractOf(this.#env, "WITNESS_ADDRESS"));
+    if (
+      witnessed.size > this.#tree.head().size ||
+      !sameHash(witnessed.root, this.#tree.hashOf({ start: 0, end: witnessed.size }))
+    ) {
+      throw new Refusal(409, "the witness contract holds a history that this log does not have");
+    }
+    return witnessed;
+  }
+
+  /** For a new witness. */
+  reset(): void {
+    this.#db.run("UPDATE anchoring SET size = 0, finished_at = 0, pending_size = NULL, pending_write = NULL");
+  }
+
   /** The proof starts from what the contract holds now, not from what this object remembers. */
   async #prepare(): Promise<void> {
     const witness = contractOf(this.#env, "WITNESS_ADDRESS");
-    const witnessed = await readWitnessedHead(witness);
+    const witnessed = await this.readWitness();
     const { size } = this.#tree.head();
-    if (witnessed.size > size || !sameHash(witnessed.root, this.#tree.hashOf({ start: 0, end: witnessed.size }))) {
-      throw new Unavailable("the witness contract holds a history that this log does not have");
-    }
     if (witnessed.size === size) return this.#finish(size);
 
     const proof = consistencySpans({ oldSize: witnessed.size, newSize: size }).map((span) => this.#tree.hashOf(span));

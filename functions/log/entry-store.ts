@@ -92,6 +92,14 @@ export class EntryStore {
     return first !== null && first + TILE_WIDTH <= size ? first : null;
   }
 
+  /** Chunks are loaded in order, so the last bundle stands for all. */
+  async assertArchived(): Promise<void> {
+    const archived =
+      this.#db.value<number>("SELECT coalesce((SELECT min(position) FROM bodies), (SELECT count(*) FROM entries))") ??
+      0;
+    if (archived > 0) await this.read(archived - 1);
+  }
+
   /** Moves one full bundle to R2. False when there is none. */
   async archiveOne(size: number): Promise<boolean> {
     const first = this.firstToArchive(size);
@@ -125,6 +133,6 @@ export class EntryStore {
   }
 }
 
-function bundleKey(index: number): string {
+export function bundleKey(index: number): string {
   return tilePath({ level: "entries", index, width: TILE_WIDTH });
 }

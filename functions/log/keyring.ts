@@ -4,8 +4,11 @@ import type { Database } from "../edge/database.ts";
 
 const MIGRATIONS = [
   `CREATE TABLE keys (
-     position INTEGER PRIMARY KEY, alg TEXT NOT NULL, kid TEXT NOT NULL UNIQUE, public_key TEXT NOT NULL, retired_at_index INTEGER)`,
+     position INTEGER PRIMARY KEY, alg TEXT NOT NULL, kid TEXT NOT NULL UNIQUE, public_key TEXT NOT NULL, retired_at_index INTEGER);
+   CREATE TABLE predecessors (position INTEGER PRIMARY KEY, origin TEXT NOT NULL, vkey TEXT NOT NULL, witness TEXT NOT NULL, size INTEGER NOT NULL)`,
 ];
+
+type Predecessor = NonNullable<TrustRoot["predecessors"]>[number];
 
 /** The public half of every statement key, oldest first. The first keys come from the settings; later ones from the log. */
 export class Keyring {
@@ -20,6 +23,21 @@ export class Keyring {
   all(): TrustRoot["keys"] {
     return this.#db.all(
       "SELECT alg, kid, public_key AS publicKey, retired_at_index AS retiredAtIndex FROM keys ORDER BY position",
+    );
+  }
+
+  /** The keys of the logs that this one succeeds. */
+  predecessors(): Predecessor[] {
+    return this.#db.all("SELECT origin, vkey, witness, size FROM predecessors ORDER BY position");
+  }
+
+  addPredecessor({ origin, vkey, witness, size }: Predecessor): void {
+    this.#db.run(
+      "INSERT INTO predecessors (origin, vkey, witness, size) VALUES (?, ?, ?, ?)",
+      origin,
+      vkey,
+      witness,
+      size,
     );
   }
 

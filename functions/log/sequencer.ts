@@ -1,9 +1,10 @@
 import { hexToBytes } from "@noble/hashes/utils.js";
 import { base64 } from "@scure/base";
+import type { RestoredBackup } from "../../shared/backup/format.ts";
 import type { Hex } from "../../shared/hex.ts";
 import { signingKey } from "../../shared/proof/algorithms.ts";
 import { type Envelope, entryId, envelopeBytes, type Proof, signStatement } from "../../shared/proof/envelope.ts";
-import type { RetiredClaims, RotatedClaims } from "../../shared/proof/key-changes.ts";
+import type { RetiredClaims, RotatedClaims, SucceededClaims } from "../../shared/proof/key-changes.ts";
 import type { LogEntryPage } from "../../shared/proof/log-entry.ts";
 import { inclusionSpans, leafHash } from "../../shared/proof/merkle.ts";
 import { publicKeysOf } from "../../shared/proof/statement-keys.ts";
@@ -20,6 +21,8 @@ import { installedKeys, installedKids } from "./installed-keys.ts";
 import { Keyring } from "./keyring.ts";
 import { TreeStore } from "./tree-store.ts";
 
+const MAX_HOLD_MS = 5 * 60_000;
+
 /** The transparency log. A batch's entries, hashes and checkpoint are one transaction, so one size has one root. */
 export class Sequencer extends AlarmDriven {
   readonly #origin = setting(this.env, "LOG_ORIGIN");
@@ -30,6 +33,7 @@ export class Sequencer extends AlarmDriven {
   readonly #entries = new EntryStore(this.db, this.env.LOG_BUNDLES);
   readonly #keyring = new Keyring(this.db, () => publicKeysOf(installedKeys(this.env)));
   readonly #anchoring = new Anchoring(this.db, this.env, this.#tree);
+  #hold?: { id: string; until: number };
   #batch?: { entries: NewEntry[]; stored: Promise<void> };
 
   /** Calls that arrive together share one checkpoint. An entry that is already there keeps its index. */
@@ -77,8 +81,8 @@ export class Sequencer extends AlarmDriven {
   }
 
   trustRoot(): TrustRoot {
-    const { name, log, chain } = this.#publishedSettings();
-    return { name, keys: this.#keyring.all(), log, chain };
+    const { name, ...rest } = this.#publishedSettings();
+    return { name, keys: this.#keyring.all(), ...rest };
   }
 
   assertKeysInUse(kids: Hex[]): void {
@@ -107,6 +111,38 @@ export class Sequencer extends AlarmDriven {
     this.#logKeyStatement("retired", { kids: old, retiredAtIndex }, () => this.#keyring.retire(old, retiredAtIndex));
   }
 
+  /** Takes no entry for the moment that a backup needs. It ends by itself if the backup dies. */
+  hold(id: string): void {
+    this.#hold = { id, until: Date.now() + MAX_HOLD_MS };
+  }
+
+  assertHeld(id: string): void {
+    if (this.#hold?.id !== id || Date.now() >= this.#hold.until)
+      throw new Unavailable("the log moved on during the snapshot; run the backup again");
+  }
+
+  release(id: string): void {
+    if (this.#hold?.id === id) this.#hold = undefined;
+  }
+
+  override async restored({ root, isSuccessor }: RestoredBackup): Promise<void> {
+    await this.#entries.assertArchived();
+    // A frozen backup that has been continued somewhere else is behind its own witness.
+    await this.#anchoring.readWitness();
+    if (!isSuccessor) return;
+    this.db.transaction(() => {
+      if (!this.#tree.takeOver()) return;
+      this.#keyring.addPredecessor({
+        origin: root.log.origin,
+        vkey: root.log.vkey,
+        witness: root.chain.contracts.witness,
+        size: this.#tree.head().size,
+      });
+      this.#anchoring.reset();
+      this.#logKeyStatement("succeeded", { settings: this.#publishedSettings() }, () => {});
+    });
+  }
+
   status() {
     return { size: this.#tree.head().size, anchoredSize: this.#anchoring.anchoredSize, problem: this.lastProblem };
   }
@@ -123,6 +159,7 @@ export class Sequencer extends AlarmDriven {
   }
 
   #store(entries: NewEntry[]): void {
+    if (this.#hold && Date.now() < this.#hold.until) throw new Unavailable("the log is held for a backup");
     const { size } = this.#tree.head();
     const leaves: Uint8Array[] = [];
     for (const entry of entries) {
@@ -138,9 +175,14 @@ export class Sequencer extends AlarmDriven {
     this.wakeAt(hasFullBundle ? Date.now() : this.#anchoring.nextDueAt());
   }
 
-  #logKeyStatement(event: string, claims: RotatedClaims | RetiredClaims, updateKeyring: () => void): void {
+  #logKeyStatement(
+    event: string,
+    claims: RotatedClaims | RetiredClaims | SucceededClaims,
+    updateKeyring: () => void,
+  ): void {
     this.assertKeysInUse(installedKids(this.env));
-    const sequence = (this.#entries.list({ kind: "key", limit: 1 }).entries[0]?.sequence ?? 0) + 1;
+    const sequence =
+      (this.#entries.list({ kind: "key", subject: this.#origin, limit: 1 }).entries[0]?.sequence ?? 0) + 1;
     const envelope = signStatement(
       {
         v: 1,
@@ -163,7 +205,9 @@ export class Sequencer extends AlarmDriven {
 
   #publishedSettings(): Omit<TrustRoot, "keys"> {
     const { env } = this;
+    const predecessors = this.#keyring.predecessors();
     return {
+      ...(predecessors.length > 0 && { predecessors }),
       name: setting(env, "BRAND_NAME"),
       log: { origin: this.#origin, vkey: this.#tree.vkey, url: `${setting(env, "PUBLIC_URL")}/log/` },
       chain: {

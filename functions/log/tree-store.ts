@@ -33,12 +33,25 @@ export class TreeStore {
     const storedVkey = db.value<string>("SELECT vkey FROM head");
     if (storedVkey === null)
       db.run("INSERT INTO head VALUES (?, 0, ?)", this.vkey, signCheckpoint(new Frontier().head, signer));
-    else if (storedVkey !== this.vkey)
+    else if (storedVkey !== this.vkey && db.mode !== "restoring")
       throw new Unavailable("LOG_ORIGIN or LOG_KEY is not the one this log began with");
   }
 
   head(): { size: number; checkpoint: string } {
     return this.#db.first("SELECT size, checkpoint FROM head") as { size: number; checkpoint: string };
+  }
+
+  /** Signs the same tree under this log's own origin and key. False where it already is. */
+  takeOver(): boolean {
+    const { size } = this.head();
+    const checkpoint = signCheckpoint({ size, root: this.hashOf({ start: 0, end: size }) }, this.#signer);
+    return (
+      this.#db.value(
+        "UPDATE head SET vkey = ?1, checkpoint = ?2 WHERE vkey != ?1 RETURNING 1",
+        this.vkey,
+        checkpoint,
+      ) !== null
+    );
   }
 
   /** Call inside the transaction that stores the entries. */

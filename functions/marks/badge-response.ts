@@ -29,6 +29,7 @@ export async function badgeResponse(c: Context<AppEnv>, source: BadgeSource): Pr
   const look: BadgeLook = { brand: "Trust mark", style: "seal", colorway: "black" };
   try {
     look.brand = setting(c.env, "BRAND_NAME");
+    look.logo = setting(c.env, "BRAND_LOGO");
     look.style = choice(query, "style", BADGE_STYLES) ?? look.style;
     look.colorway = choice(query, "colorway", COLORWAYS) ?? look.colorway;
     const { face, badgeHeaders, freshness, seal } = await source.view(query);
@@ -39,7 +40,7 @@ export async function badgeResponse(c: Context<AppEnv>, source: BadgeSource): Pr
       freshness,
     });
   } catch (error) {
-    if (!faultOf(error)) logProblem("badge_failed", error);
+    if (!faultOf(error)) logProblem("badge_failed", error, {}, c.req.raw);
     const invalid = error instanceof InvalidInput;
     const face = invalid
       ? ({ tone: "unknown", verdict: "Invalid request", subject: error.message, keep: "start" } as const)

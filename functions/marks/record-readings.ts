@@ -29,6 +29,7 @@ export class RecordReadings<T> {
     const { value, takenAt } = await this.#cache.get(subject, {
       maxAgeSeconds,
       waitUntil: (work) => c.executionCtx.waitUntil(work),
+      request: c.req.raw,
       take: async () => {
         await limitByIp(c.env.RECORD_READ_LIMIT, c.req.raw);
         const value = await this.source.read(c.env, subject);

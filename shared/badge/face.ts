@@ -18,6 +18,8 @@ export interface BadgeFace {
 
 export interface BadgeLook {
   brand: string;
+  /** A data: URL, drawn before the brand's name. */
+  logo?: string | null;
   colorway: Colorway;
   style: BadgeStyle;
 }

@@ -65,3 +65,13 @@ export type IssuedMark = z.infer<typeof issuedMarkSchema>;
 
 export const issuedMarkPageSchema = z.object({ attestations: z.array(issuedMarkSchema), next: countSchema.nullable() });
 export type IssuedMarkPage = z.infer<typeof issuedMarkPageSchema>;
+
+/** Granted by the issuer, or paid for: to its end, or with renewal. */
+const subscriptionSourceSchema = z.enum(["issuer", "paid", "renewing"]);
+export type SubscriptionSource = z.infer<typeof subscriptionSourceSchema>;
+
+export const subscriptionPageSchema = z.object({
+  subscriptions: z.array(subscriptionSchema.extend({ source: subscriptionSourceSchema })),
+  next: countSchema.nullable(),
+});
+export type SubscriptionPage = z.infer<typeof subscriptionPageSchema>;

@@ -4,6 +4,7 @@ import { InvalidInput } from "../invalid-input.ts";
 import type { SigningKey } from "./algorithms.ts";
 import { HASH_BYTES, type TreeHead } from "./merkle.ts";
 import { decodeBase64, openNote, signNote } from "./note.ts";
+import type { TrustRoot } from "./trust-root.ts";
 
 export function signCheckpoint({ size, root }: TreeHead, { origin, key }: { origin: string; key: SigningKey }): string {
   return signNote(`${origin}\n${size}\n${base64.encode(root)}\n`, { name: origin, key });
@@ -17,4 +18,9 @@ export function openCheckpoint(note: string, log: { origin: string; vkey: string
   const root = decodeBase64(encodedRoot, "its root");
   if (root.length !== HASH_BYTES) throw new InvalidInput("its root is not 32 bytes");
   return { size: Number(size), root };
+}
+
+/** The earlier log that a checkpoint says it is from, if any. */
+export function predecessorOf(note: string, { predecessors }: TrustRoot) {
+  return predecessors?.find(({ origin }) => note.startsWith(`${origin}\n`));
 }

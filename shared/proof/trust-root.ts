@@ -26,6 +26,10 @@ export const trustRootSchema = z.object({
     rpcUrl: httpUrlSchema,
     contracts: z.object({ attestations: hexSchema(20), certificates: hexSchema(20), witness: hexSchema(20) }),
   }),
+  /** The logs that this one succeeds, oldest first. Its first `size` entries are that log's. */
+  predecessors: z
+    .array(z.object({ origin: z.string(), vkey: z.string(), witness: hexSchema(20), size: countSchema }))
+    .optional(),
 });
 
 export type PublicKey = z.infer<typeof publicKeySchema>;
@@ -33,6 +37,11 @@ export type TrustRoot = z.infer<typeof trustRootSchema>;
 
 export function parseTrustRoot(value: unknown): TrustRoot {
   return parseShape(trustRootSchema, value, "a trust root");
+}
+
+/** The present log, then the earlier ones. */
+export function logsOf({ log, chain, predecessors = [] }: Omit<TrustRoot, "keys">) {
+  return [{ origin: log.origin, vkey: log.vkey, witness: chain.contracts.witness }, ...predecessors];
 }
 
 /** For comparing two copies of a trust root by eye. */

@@ -5,6 +5,7 @@ import { parseShape } from "../text/parse-shape.ts";
 import { countSchema, hexSchema } from "./field-schemas.ts";
 import { applyKeyStatement, differences } from "./key-changes.ts";
 import { passed, STEP_TITLES } from "./report.ts";
+import { findKey } from "./steps/keys.ts";
 import type { TrustRoot } from "./trust-root.ts";
 import { type Sources, verifyOnline } from "./verify-proof.ts";
 
@@ -16,14 +17,27 @@ export async function updateTrustRoot(offered: TrustRoot, pinned: Sources): Prom
   let root = pinned.root;
   if (differences(root, offered).length === 0) return root;
 
+  const isSuccessor = offered.predecessors?.some(({ vkey }) => vkey === root.log.vkey);
   for (const id of await keyStatementIds(pinned)) {
     const proof = await pinned.issuer.proof(id);
     if (proof?.statement.kind !== "key") throw new InvalidInput(`the server has no proof of key statement ${id}`);
-    const { steps } = await verifyOnline(proof, { ...pinned, root }, async () => passed("A key change is final."));
+    // A successor's proofs are under its own key and witness. Only the last comparison below accepts those.
+    const judge = isSuccessor ? { ...offered, keys: root.keys } : root;
+    const { steps } = await verifyOnline(proof, { ...pinned, root: judge }, async () =>
+      passed("A key change is final."),
+    );
     // An unreadable chain must not block the update: it may be the one that brings a new RPC address.
     const fault = steps.find((step) => step.result === "failed");
     if (fault) throw new InvalidInput(`a key change does not verify (${STEP_TITLES[fault.name]}: ${fault.detail})`);
-    root = applyKeyStatement(root, proof.statement);
+    const next = applyKeyStatement(root, proof.statement);
+    // A new log could place an entry anywhere, so here a retired key counts for nothing.
+    if (
+      differences(root, next).length &&
+      proof.signatures.some((signature) => findKey(root, signature)?.retiredAtIndex !== null)
+    ) {
+      throw new InvalidInput("a key change is signed by a retired key");
+    }
+    root = next;
   }
 
   const unsigned = differences(root, offered);

@@ -2,10 +2,11 @@ import { assertChainId } from "../chain/contract-call.ts";
 import type { Rpc } from "../chain/rpc.ts";
 import { readWitnessedHead } from "../chain/witness-contract.ts";
 import { Unavailable } from "../unavailable.ts";
+import { predecessorOf } from "./checkpoint.ts";
 import { type Envelope, type Evidence, envelopeId } from "./envelope.ts";
 import type { IssuerClient } from "./issuer-client.ts";
 import type { TreeHead } from "./merkle.ts";
-import { buildReport, notChecked, type Outcome, type Report, waived } from "./report.ts";
+import { buildReport, failed, notChecked, type Outcome, type Report, waived } from "./report.ts";
 import { checkInclusionStep } from "./steps/inclusion.ts";
 import { checkKeys } from "./steps/keys.ts";
 import { refuseRevocation } from "./steps/revocation.ts";
@@ -38,6 +39,7 @@ export async function verifyOnline(evidence: Evidence, sources: Sources, checkSt
   const [witness, status] = await Promise.all([
     orNotChecked(async () => {
       if (!head || !evidence.log) return notChecked("There is no verified checkpoint to compare.");
+      if (predecessorOf(evidence.log.checkpoint, sources.root)) return checkCarriedOver(evidence, sources);
       return checkWitness({ head, index: evidence.log.index, witnessed: await witnessedHead(sources) }, sources);
     }),
     refuseRevocation(evidence) ?? orNotChecked(() => checkStatus(evidence, sources)),
@@ -63,6 +65,19 @@ export async function orNotChecked(step: () => Promise<Outcome>): Promise<Outcom
     if (!(error instanceof Unavailable)) throw error;
     return notChecked(`Could not find out: ${error.message}.`);
   }
+}
+
+/** A proof from an earlier log is witnessed through its entry in the present one. */
+async function checkCarriedOver(evidence: Evidence, sources: Sources): Promise<Outcome> {
+  const log = (await sources.issuer.proof(envelopeId(evidence)))?.log;
+  const { head, outcome } = checkInclusionStep({ ...evidence, log }, sources.root);
+  if (log && head && outcome.result === "passed" && !predecessorOf(log.checkpoint, sources.root)) {
+    return checkWitness({ head, index: log.index, witnessed: await witnessedHead(sources) }, sources);
+  }
+  const carried = predecessorOf(evidence.log?.checkpoint ?? "", sources.root)?.size ?? 0;
+  return (evidence.log?.index ?? 0) < carried
+    ? failed("The present log should have carried this entry over from the earlier one, and has not.")
+    : waived("An earlier log had this entry, after the backup from which the present log goes on.");
 }
 
 function offlineSteps(evidence: Evidence, root: TrustRoot) {

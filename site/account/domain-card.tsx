@@ -8,6 +8,7 @@ import { Facts, Notice, Time } from "../components/layout.tsx";
 import type { Signal } from "../components/results.tsx";
 import { ScanChecks } from "../domains/scan-checks.tsx";
 import { brand, publicUrl } from "../page.ts";
+import { BuyPlan } from "./billing.tsx";
 import { RevokeForm } from "./revoke-form.tsx";
 
 export function DomainCard({ holding, token, reload }: { holding: Holding; token: string; reload(): void }) {
@@ -39,6 +40,9 @@ export function DomainCard({ holding, token, reload }: { holding: Holding; token
       )}
       {!mark?.blocked && (
         <>
+          {control !== "unproven" && holding.subscription.status !== "active" && !mark?.blocked && (
+            <BuyPlan domain={domain} token={token} />
+          )}
           <Challenge holding={holding} />
           <ActionButton primary={control !== "proven"} label="Check now" action={check} />
           {scan && <Scan scan={scan} />}

@@ -7,7 +7,9 @@ import { mount } from "../page.ts";
 import { useSavedToken } from "../saved-token.ts";
 import { useAsync } from "../use-async.ts";
 import { Attestations } from "./attestations.tsx";
+import { Billing } from "./billing.tsx";
 import { Domains } from "./domains.tsx";
+import { HeldMarks } from "./held-marks.tsx";
 import { SignIn } from "./sign-in.tsx";
 
 mount(<AccountPage />);
@@ -40,6 +42,8 @@ function SignedIn({ token, setToken }: { token: string; setToken(token: string |
           <Attestations token={token} />
         </>
       )}
+      {profile && <HeldMarks token={token} isOperator={profile.verified} />}
+      {profile?.verified && <Billing token={token} />}
       {profile && (
         <Section title="Account and key">
           <Facts

@@ -78,6 +78,7 @@ export const ChainWriter = controlled(built.ChainWriter);
 export const LogSequencer = controlled(built.LogSequencer);
 export const AccountRegistry = controlled(built.AccountRegistry);
 export const DomainRegistry = controlled(built.DomainRegistry);
+export const BillingRegistry = controlled(built.BillingRegistry);
 export const SkillRegistry = controlled(built.SkillRegistry);
 export const ReputationRegistry = controlled(built.ReputationRegistry);
 export const LicenseRegistry = controlled(built.LicenseRegistry);

@@ -1,11 +1,11 @@
 import { InvalidInput } from "../../invalid-input.ts";
 import { Unavailable } from "../../unavailable.ts";
-import { openCheckpoint } from "../checkpoint.ts";
+import { openCheckpoint, predecessorOf } from "../checkpoint.ts";
 import type { Statement } from "../envelope.ts";
 import { leafHash, sameHash, type TreeHead } from "../merkle.ts";
 import { areConsistent } from "../tile-consistency.ts";
 import { decodeBundle, TILE_WIDTH, type Tile, tilePath, tileWidthAt } from "../tiles.ts";
-import type { TrustRoot } from "../trust-root.ts";
+
 import { type Sources, witnessedHead } from "../verify-proof.ts";
 import { AuditFailure } from "./audit-failure.ts";
 import { type AuditState, Replay } from "./replay.ts";
@@ -31,15 +31,17 @@ export async function auditLog(
     throw error;
   });
   const checkpoint = await sources.issuer.checkpoint();
-  const head = open(checkpoint, sources.root, "the log's checkpoint");
-  if (remembered) {
-    const earlier = open(remembered.checkpoint, sources.root, "the remembered checkpoint");
-    await assertExtends({ head, earlier, where: "at the last audit" }, sources);
-  }
+  const head = open(checkpoint, sources.root.log, "the log's checkpoint");
+  const predecessor = remembered && predecessorOf(remembered.checkpoint, sources.root);
+  const earlier =
+    remembered && open(remembered.checkpoint, predecessor ?? sources.root.log, "the remembered checkpoint");
+  // A successor says how much of the earlier log it has. What was audited beyond that cannot be resumed from.
+  const isCutOff = predecessor && earlier && earlier.size > predecessor.size;
+  if (earlier && !isCutOff) await assertExtends({ head, earlier, where: "at the last audit" }, sources);
   if (!(witnessed instanceof Unavailable))
     await assertExtends({ head, earlier: witnessed, where: "in the witness contract" }, sources);
 
-  const replay = new Replay(sources.root, fromStart ? null : remembered);
+  const replay = new Replay(sources.root, fromStart || isCutOff ? null : remembered);
   const state = () => replay.state(checkpoint);
   listener.onStart({ from: replay.tree.size, to: head.size });
   while (replay.tree.size < head.size) {
@@ -58,9 +60,9 @@ export async function auditLog(
   return { head, witnessed, state: state() };
 }
 
-function open(checkpoint: string, root: TrustRoot, what: string): TreeHead {
+function open(checkpoint: string, log: { origin: string; vkey: string }, what: string): TreeHead {
   try {
-    return openCheckpoint(checkpoint, root.log);
+    return openCheckpoint(checkpoint, log);
   } catch (error) {
     throw error instanceof InvalidInput
       ? new AuditFailure("checkpoint", `${what} is refused: ${error.message}`)

@@ -1,6 +1,6 @@
 import { base64 } from "@scure/base";
 import { InvalidInput } from "../../invalid-input.ts";
-import { openCheckpoint } from "../checkpoint.ts";
+import { openCheckpoint, predecessorOf } from "../checkpoint.ts";
 import { type Envelope, envelopeBytes, type Inclusion } from "../envelope.ts";
 import { leafHash, type TreeHead } from "../merkle.ts";
 import { checkInclusion } from "../merkle-check.ts";
@@ -17,7 +17,7 @@ export function checkInclusionStep(
 
   let head: TreeHead;
   try {
-    head = openCheckpoint(checkpoint, root.log);
+    head = openCheckpoint(checkpoint, predecessorOf(checkpoint, root) ?? root.log);
   } catch (error) {
     if (!(error instanceof InvalidInput)) throw error;
     return { outcome: failed(`The checkpoint is refused: ${error.message}.`) };

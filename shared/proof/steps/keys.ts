@@ -1,10 +1,10 @@
 import type { Envelope } from "../envelope.ts";
 import { failed, notChecked, type Outcome, passed } from "../report.ts";
-import type { PublicKey, TrustRoot } from "../trust-root.ts";
+import { logsOf, type PublicKey, type TrustRoot } from "../trust-root.ts";
 
 /** `provenIndex` is the entry's place in the log, once inclusion has been verified. */
 export function checkKeys({ statement, signatures }: Envelope, root: TrustRoot, provenIndex?: number): Outcome {
-  if (statement.issuer !== root.log.origin) {
+  if (!logsOf(root).some(({ origin }) => origin === statement.issuer)) {
     return failed(`The statement's issuer is ${statement.issuer}, but the trust root is for ${root.log.origin}.`);
   }
   if (signatures.length === 0) return failed("The statement is not signed by any key.");

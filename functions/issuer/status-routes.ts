@@ -1,8 +1,10 @@
 import * as z from "zod";
+import { diagnosisSchema } from "../../shared/issuer/diagnosis.ts";
 import { writerOf } from "../chain/connection.ts";
 import { route } from "../edge/route.ts";
 import { logOf } from "../log/log-of.ts";
 import { REGISTRIES } from "../registry-list.ts";
+import { diagnose } from "./diagnose.ts";
 
 export const statusRoute = route(
   {
@@ -23,4 +25,15 @@ export const statusRoute = route(
     ]);
     return { writer, log, outboxes: Object.fromEntries(statuses) };
   },
+);
+
+export const doctorRoute = route(
+  {
+    method: "get",
+    path: "/api/admin/doctor",
+    summary: "The checks and figures of `proofmark doctor`",
+    access: "issuer",
+    reply: diagnosisSchema,
+  },
+  ({ env }) => diagnose(env),
 );

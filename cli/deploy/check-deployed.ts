@@ -1,0 +1,55 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Diagnosis } from "../../shared/issuer/diagnosis.ts";
+import { messageOf } from "../../shared/message-of.ts";
+import { IssuerClient } from "../../shared/proof/issuer-client.ts";
+import { fingerprintOf } from "../../shared/proof/trust-root.ts";
+import { Unavailable } from "../../shared/unavailable.ts";
+import { diagnosisLines } from "../commands/doctor.ts";
+import { Rejected } from "../exit.ts";
+import { callServer } from "../server.ts";
+import { print, table, warn } from "../terminal.ts";
+import { DEPLOYMENT_FILE, type Deployment } from "./deployment-file.ts";
+
+// A new custom domain has to wait for its certificate.
+const START_TIMEOUT_MS = 180_000;
+
+export async function checkDeployed({ url, adminToken, logOrigin, awaitsRestore }: Deployment): Promise<void> {
+  await untilHealthy(url);
+  if (awaitsRestore)
+    return print("", `${url} is empty, and answers nothing until you run: proofmark restore FILE --server ${url}`);
+
+  const root = await new IssuerClient(url).trustRoot();
+  if (root.log.origin !== logOrigin)
+    throw new Rejected(
+      `${url} serves the log ${root.log.origin}, not ${logOrigin}; does the address lead to another Worker?`,
+    );
+  const diagnosis = await callServer<Diagnosis>({ url, token: adminToken }, { path: "/api/admin/doctor" });
+  print("", ...diagnosisLines(diagnosis));
+  if (!diagnosis.healthy)
+    throw new Rejected(
+      `it is deployed, but a check failed; after mending that, run \`proofmark doctor --server ${url}\``,
+    );
+  print(
+    "",
+    `${url} is live.`,
+    ...table([
+      ["Console", `${url}/admin/`],
+      ["Admin token", `adminToken in ${DEPLOYMENT_FILE}`],
+      ["Fingerprint", fingerprintOf(root)],
+    ]),
+    `Keep a copy of ${DEPLOYMENT_FILE} somewhere safe: no backup can be restored without it.`,
+  );
+}
+
+async function untilHealthy(url: string): Promise<void> {
+  warn(`Waiting for ${url}…`);
+  for (const deadline = Date.now() + START_TIMEOUT_MS; ; await sleep(1000)) {
+    try {
+      return void (await callServer({ url }, { path: "/health" }));
+    } catch (error) {
+      // A wrong setting does not mend itself.
+      if (Date.now() > deadline || /the setting/.test(messageOf(error)))
+        throw new Unavailable(`it is deployed, but not healthy: ${messageOf(error)}`);
+    }
+  }
+}

@@ -1,0 +1,162 @@
+import { rmSync } from "node:fs";
+import { extname } from "node:path";
+import { BaseError, formatEther } from "viem";
+import type { Hex } from "../../shared/hex.ts";
+import { InvalidInput } from "../../shared/invalid-input.ts";
+import { decodeText } from "../../shared/text/decode-text.ts";
+import { isPrintable } from "../../shared/text/printable.ts";
+import { Unavailable } from "../../shared/unavailable.ts";
+import { CONTRACT_NAMES, contractSettings, deployContracts } from "../deploy-contracts.ts";
+import { readFile, writeJson } from "../files.ts";
+import { workerSecretsOf } from "../issuer-keys.ts";
+import { print, warn } from "../terminal.ts";
+import { secretNamesOf, wrangler } from "../wrangler.ts";
+import { assertCanFund, type ChainPlan, firstRpcUrl, fund, planChain } from "./chain-plan.ts";
+import { checkDeployed } from "./check-deployed.ts";
+import { DEPLOYMENT_FILE, type Deployment, readDeployment, writeDeployment } from "./deployment-file.ts";
+import { type DeployTarget, resolveDeployment } from "./resolve-deployment.ts";
+import { assertFolderIsOurs, CONFIG_FILE, writeWranglerConfig } from "./wrangler-config.ts";
+
+const LOGO_TYPES: Record<string, string> = {
+  ".png": "png",
+  ".jpg": "jpeg",
+  ".jpeg": "jpeg",
+  ".webp": "webp",
+  ".svg": "svg+xml",
+};
+const MAX_LOGO_BYTES = 3584;
+
+export interface DeployOptions extends DeployTarget {
+  keyFile?: string;
+  brand?: string;
+  logo?: string;
+  dryRun?: boolean;
+}
+
+export async function runDeploy(options: DeployOptions): Promise<void> {
+  assertFolderIsOurs();
+  const brand = brandSettings(options);
+  const fundingKey = fundingKeyOf(options);
+  const saved = readDeployment();
+  let deployment = await resolveDeployment(saved, options);
+  const plan = await planChain(deployment);
+  if (fundingKey) await assertCanFund(deployment, plan, fundingKey);
+  print(
+    ...planLines(deployment, plan, {
+      isNew: !saved,
+      isFunded: fundingKey !== null,
+      showsAddresses: Boolean(saved) || !options.dryRun,
+    }),
+  );
+  if (deployment.rpcUrls.split(",").includes(deployment.publicRpcUrl))
+    warn("--public-rpc is the same as --rpc, and is published: make sure that it holds no API key.");
+  if (options.dryRun) return print("", "Dry run: nothing was changed, and Cloudflare was not asked.");
+
+  const secretsThere = (await secretNamesOf(deployment.worker)) ?? [];
+  const isOccupied = secretsThere.includes("LOG_KEY");
+  if (isOccupied && (saved?.worker !== deployment.worker || !saved.isFinal || saved.logKey !== deployment.logKey)) {
+    throw new InvalidInput(
+      `the Worker ${deployment.worker} has keys of its own, which are never replaced; bring back its ${DEPLOYMENT_FILE}, or choose another --name`,
+    );
+  }
+  // An empty Worker with keys that have signed a log would start a second one.
+  deployment = writeDeployment({
+    ...deployment,
+    awaitsRestore: deployment.awaitsRestore || (!isOccupied && deployment.isUploaded),
+  });
+
+  if (plan.topUps.length && !fundingKey)
+    throw new Unavailable(
+      "send the amounts above to those addresses, or give a funded key with --key-file; then run this again",
+    );
+  const contracts = await withoutUrls(async () => {
+    if (fundingKey) await fund(deployment, plan, fundingKey);
+    return deployContracts(firstRpcUrl(deployment), deployment, (nonces) => {
+      deployment = writeDeployment({ ...deployment, nonces });
+    });
+  });
+
+  const { url, logOrigin, chainId, publicRpcUrl, awaitsRestore } = deployment;
+  const vars = {
+    PUBLIC_URL: url,
+    LOG_ORIGIN: logOrigin,
+    CHAIN_ID: String(chainId),
+    PUBLIC_RPC_URL: publicRpcUrl,
+    AWAIT_RESTORE: String(awaitsRestore),
+  };
+  writeWranglerConfig(deployment, { ...vars, ...contractSettings(contracts), ...brand });
+  await upload(deployment, secretsThere);
+  await checkDeployed(deployment);
+}
+
+/** A key that the Worker has is never sent again: it may have been rotated from elsewhere. */
+async function upload(deployment: Deployment, secretsThere: string[]): Promise<void> {
+  const keys = Object.entries(workerSecretsOf(deployment)).filter(([name]) => !secretsThere.includes(name));
+  const file = `${DEPLOYMENT_FILE}.secrets.json`;
+  writeJson(file, { ...Object.fromEntries(keys), RPC_URLS: deployment.rpcUrls }, { secret: true });
+  // Before, since an upload whose answer is lost has happened all the same.
+  writeDeployment({ ...deployment, isFinal: true });
+  try {
+    await wrangler(["deploy", "--config", CONFIG_FILE, "--secrets-file", file]);
+  } finally {
+    rmSync(file, { force: true });
+  }
+  writeDeployment({ ...deployment, isFinal: true, isUploaded: true });
+}
+
+function planLines(
+  deployment: Deployment,
+  { missing, topUps }: ChainPlan,
+  { isNew, isFunded, showsAddresses }: Record<string, boolean>,
+): string[] {
+  return [
+    `Plan for ${deployment.url}, with the log ${deployment.logOrigin} on chain ${deployment.chainId}:`,
+    ...[
+      isNew
+        ? `Generate keys into ${DEPLOYMENT_FILE}, which is private and git-ignored. The owner key never leaves it.`
+        : `Keep the keys in ${DEPLOYMENT_FILE}.`,
+      ...topUps.map(
+        ({ role, address, wei }) =>
+          `${isFunded ? "Send" : "You send"} ${formatEther(wei)} of the chain's coin to the ${role}${showsAddresses ? `, ${address}` : ""}.`,
+      ),
+      missing.length
+        ? `Deploy ${missing.map((contract) => CONTRACT_NAMES[contract]).join(", ")}.`
+        : "Keep the three contracts.",
+      `Write ${CONFIG_FILE}, set the secrets that the Worker ${deployment.worker} lacks, and run wrangler deploy.`,
+      "Check the result.",
+    ].map((step, position) => `  ${position + 1}. ${step}`),
+  ];
+}
+
+function fundingKeyOf({ keyFile }: DeployOptions): Hex | null {
+  const text = keyFile ? readFile(keyFile, (bytes) => decodeText(bytes)) : process.env.PROOFMARK_FUNDING_KEY;
+  if (!text && !keyFile) return null;
+  const digits = /^(?:0x)?([0-9a-f]{64})$/i.exec(text?.trim() ?? "")?.[1];
+  if (!digits) throw new InvalidInput(`${keyFile ?? "PROOFMARK_FUNDING_KEY"} must hold a private key of 64 hex digits`);
+  return `0x${digits}`;
+}
+
+function brandSettings({ brand, logo }: DeployOptions): Record<string, string> {
+  if (brand !== undefined && !(brand.trim() && brand.length <= 60 && isPrintable(brand)))
+    throw new InvalidInput("--brand must be 1 to 60 printable characters");
+  const type = logo && LOGO_TYPES[extname(logo).toLowerCase()];
+  const bytes = logo && readFile(logo, (content) => Buffer.from(content));
+  // A Worker's variable holds 5 KB.
+  if (bytes && (!type || bytes.length > MAX_LOGO_BYTES))
+    throw new InvalidInput("--logo must be a PNG, JPEG, WebP or SVG of at most 3.5 KB");
+  return {
+    ...(brand && { BRAND_NAME: brand }),
+    ...(bytes && { BRAND_LOGO: `data:image/${type};base64,${bytes.toString("base64")}` }),
+  };
+}
+
+/** viem's full messages hold the RPC's URL. */
+async function withoutUrls<T>(work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    throw error instanceof BaseError
+      ? new Unavailable(`the chain did not take a transaction: ${error.shortMessage} Run this again to resume.`)
+      : error;
+  }
+}

@@ -1,0 +1,54 @@
+import { existsSync, readFileSync } from "node:fs";
+import { relative, resolve, sep } from "node:path";
+import { parse } from "jsonc-parser";
+import { InvalidInput } from "../../shared/invalid-input.ts";
+import { decodeText } from "../../shared/text/decode-text.ts";
+import { writeJson } from "../files.ts";
+import { packagePath } from "../package-files.ts";
+import type { Deployment } from "./deployment-file.ts";
+
+/** wrangler prefers this name to the package's own wrangler.jsonc, so a plain `wrangler deploy` here uses it. */
+export const CONFIG_FILE = "wrangler.json";
+
+interface Config {
+  name?: string;
+  main: string;
+  assets: { directory: string };
+  vars?: Record<string, string>;
+  kv_namespaces: object[];
+  r2_buckets: object[];
+  [member: string]: unknown;
+}
+
+const isInClone = () => resolve(packagePath()) === resolve();
+const readConfig = (path: string) => parse(decodeText(readFileSync(path))) as Config;
+
+export function assertFolderIsOurs(): void {
+  const others = ["wrangler.toml", ...(isInClone() ? [] : ["wrangler.jsonc"])].filter((name) => existsSync(name));
+  const foreign = existsSync(CONFIG_FILE) && !readConfig(CONFIG_FILE)?.vars?.LOG_ORIGIN ? CONFIG_FILE : others[0];
+  if (foreign) throw new InvalidInput(`${foreign} belongs to another Worker; deploy from a folder of its own`);
+}
+
+/** This release's bindings over what the issuer has added. It holds no secret, and can be committed. */
+export function writeWranglerConfig({ worker, url }: Deployment, vars: Record<string, string>): void {
+  const { $schema: _, build, ...base } = readConfig(packagePath("wrangler.jsonc"));
+  const earlier = existsSync(CONFIG_FILE) ? readConfig(CONFIG_FILE) : null;
+  // wrangler writes the ids of what it created into the file. Another Worker gets its own.
+  const storage = earlier?.name === worker ? earlier : base;
+  const fromHere = (path: string) => relative(resolve(), packagePath(path)).replaceAll(sep, "/");
+  const { hostname, protocol } = new URL(url);
+  const hasOwnDomain = protocol === "https:" && !hostname.endsWith(".workers.dev");
+  writeJson(CONFIG_FILE, {
+    ...earlier,
+    ...base,
+    name: worker,
+    build: isInClone() ? build : undefined,
+    main: fromHere(base.main),
+    assets: { ...base.assets, directory: fromHere(base.assets.directory) },
+    kv_namespaces: storage.kv_namespaces,
+    r2_buckets: storage.r2_buckets,
+    workers_dev: !hasOwnDomain,
+    routes: hasOwnDomain ? [{ pattern: hostname, custom_domain: true }] : undefined,
+    vars: { ...earlier?.vars, ...vars, ALLOW_LOCAL_FETCH: "false" },
+  });
+}

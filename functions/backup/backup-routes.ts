@@ -1,0 +1,114 @@
+import { base64 } from "@scure/base";
+import * as z from "zod";
+import { type BackupHeader, bundleSchema, headerSchema, rowsSchema } from "../../shared/backup/format.ts";
+import { TILE_WIDTH } from "../../shared/proof/tiles.ts";
+import { queryNumberSchema } from "../../shared/text/input-schemas.ts";
+import { nowSeconds } from "../../shared/time.ts";
+import type { Env } from "../edge/env.ts";
+import { Refusal } from "../edge/refusal.ts";
+import { route } from "../edge/route.ts";
+import { randomHex } from "../edge/secrets.ts";
+import { logOf } from "../log/log-of.ts";
+import { OBJECTS, vaultOf } from "./vaults.ts";
+
+const params = z.object({ id: z.string().max(64) });
+
+export const backupRoutes = [
+  route(
+    {
+      method: "post",
+      path: "/api/admin/backups",
+      summary: "Take a snapshot for `proofmark backup`; with freeze, stop this instance's writes for good first",
+      access: "issuer",
+      body: z.strictObject({ freeze: z.boolean() }),
+      reply: headerSchema,
+      statuses: { 201: "The backup's header" },
+    },
+    ({ env, body }) => snapshot(env, body),
+  ),
+
+  route(
+    {
+      method: "get",
+      path: "/api/admin/backups/:id/rows",
+      summary: "The next rows of one of a snapshot's tables",
+      access: "issuer",
+      params,
+      query: rowsSchema.pick({ object: true, table: true }).extend({ offset: queryNumberSchema() }),
+      reply: rowsSchema,
+      statuses: { 404: "No such object or table", 410: "The snapshot is gone" },
+    },
+    async ({ env, params: { id }, query: { object, table, offset = 0 } }) => ({
+      object,
+      table,
+      offset,
+      rows: await vaultOf(env, object).read(id, { table, offset }),
+    }),
+  ),
+
+  route(
+    {
+      method: "get",
+      path: "/api/admin/backups/:id/bundles",
+      summary: "One of the log's full entry bundles",
+      access: "issuer",
+      params,
+      query: z.object({ index: queryNumberSchema() }),
+      reply: bundleSchema,
+      statuses: { 404: "No such bundle" },
+    },
+    async ({ env, query: { index = 0 } }) => {
+      const bytes = await logOf(env).tile({ level: "entries", index, width: TILE_WIDTH });
+      if (!bytes) throw new Refusal(404, "the log has no such bundle");
+      return { bundle: index, bytes: base64.encode(bytes) };
+    },
+  ),
+
+  route(
+    {
+      method: "delete",
+      path: "/api/admin/backups/:id",
+      summary: "Free a snapshot's space",
+      access: "issuer",
+      params,
+      reply: params,
+    },
+    async ({ env, params: { id } }) => {
+      await Promise.all(OBJECTS.map((name) => vaultOf(env, name).dropSnapshot(id)));
+      return { id };
+    },
+  ),
+];
+
+/**
+ * While the log takes no entry, every new statement stays in its registry's outbox. So the snapshots, though taken
+ * one after another, hold each statement that a registry knows of, and none that it does not.
+ */
+async function snapshot(env: Env, { freeze }: { freeze: boolean }): Promise<BackupHeader> {
+  const id = randomHex(12);
+  const log = logOf(env);
+  await log.hold(id);
+  try {
+    if (freeze) for (const name of OBJECTS) await vaultOf(env, name).freeze();
+    const modes = await Promise.all(OBJECTS.map((name) => vaultOf(env, name).mode()));
+    const objects: BackupHeader["objects"] = {};
+    for (const name of OBJECTS) objects[name] = await vaultOf(env, name).snapshot(id);
+    const root = await log.trustRoot();
+    await log.assertHeld(id);
+
+    const rowsOf = (table: string) => objects.LOG?.tables.find(({ name }) => name === table)?.rows ?? 0;
+    const bundles = (rowsOf("entries") - rowsOf("bodies")) / TILE_WIDTH;
+    return {
+      format: "proofmark-backup",
+      version: 1,
+      id,
+      createdAt: nowSeconds(),
+      frozen: modes.every((mode) => mode === "frozen"),
+      root,
+      objects,
+      bundles,
+    };
+  } finally {
+    await log.release(id);
+  }
+}

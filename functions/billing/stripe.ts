@@ -1,0 +1,38 @@
+import type Stripe from "stripe";
+import { Unavailable } from "../../shared/unavailable.ts";
+import type { Env } from "../edge/env.ts";
+import { Refusal } from "../edge/refusal.ts";
+import { setting, settingGroup } from "../edge/settings.ts";
+
+export function stripeSettings(env: Env) {
+  const settings = settingGroup(env, "stripe");
+  if (!settings) throw new Refusal(404, "this issuer takes no payments; it grants plans and licenses by hand");
+  return settings;
+}
+
+/** The library is large, and loads only for billing. */
+export async function stripeOf(env: Env): Promise<Stripe> {
+  const key = stripeSettings(env).STRIPE_SECRET_KEY;
+  const { hostname: host, port, protocol } = new URL(setting(env, "STRIPE_API_URL"));
+  const isPlain = protocol === "http:";
+  const { default: Client } = await import("stripe");
+  return new Client(key, {
+    host,
+    port: port || (isPlain ? 80 : 443),
+    protocol: isPlain ? "http" : "https",
+    timeout: 6000,
+    maxNetworkRetries: 0,
+    telemetry: false,
+  });
+}
+
+/** Stripe's own messages can repeat part of the key, or a customer's address. */
+export async function askStripe<T>(env: Env, ask: (stripe: Stripe) => Promise<T>): Promise<T> {
+  const stripe = await stripeOf(env);
+  try {
+    return await ask(stripe);
+  } catch (error) {
+    const { type = "an unexpected answer", code, param } = error as { type?: string; code?: string; param?: string };
+    throw new Unavailable(`Stripe did not do it (${[type, code, param].filter(Boolean).join(", ")})`);
+  }
+}
