@@ -14,7 +14,7 @@ for (const { operation, handle } of ROUTES)
   api.on(operation.method, [operation.path, ...(operation.aliases ?? [])], handle);
 
 api.notFound(async ({ req, env }) => {
-  if (req.path.startsWith("/api/admin/")) await authorize("issuer", req.raw, env);
+  if (req.path.startsWith("/api/admin/")) await authorize({ access: "issuer" }, req.raw, env);
   const isPage = (req.method === "GET" || req.method === "HEAD") && !req.path.includes("/api/");
   if (!isPage) throw new Refusal(404, "no such route");
   return servePage(req.raw, env);

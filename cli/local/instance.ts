@@ -108,7 +108,7 @@ async function assemble(options: InstanceOptions, undo: (() => unknown)[]) {
   return { url, adminToken, chain, contracts };
 }
 
-async function prepareChain(chain: LocalChain, dir: string): Promise<Contracts> {
+export async function prepareChain(chain: LocalChain, dir: string): Promise<Contracts> {
   const state = readLocalState(dir);
   for (const key of [state.ownerKey, state.writerKey])
     await chain.call("anvil_setBalance", privateKeyToAddress(key), TEN_THOUSAND_ETHER);
@@ -117,7 +117,7 @@ async function prepareChain(chain: LocalChain, dir: string): Promise<Contracts> 
   return contracts;
 }
 
-function localSettings({
+export function localSettings({
   url,
   chain,
   contracts,

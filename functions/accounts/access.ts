@@ -7,6 +7,7 @@ import { Refusal } from "../edge/refusal.ts";
 import { secretHash } from "../edge/secrets.ts";
 import { setting } from "../edge/settings.ts";
 import { accountsOf } from "./accounts-of.ts";
+import { leasedAccount } from "./key-leases.ts";
 
 interface Callers {
   public: null;
@@ -21,15 +22,24 @@ interface Callers {
 export type Access = keyof Callers;
 export type CallerOf<Who extends Access> = Callers[Who];
 
-export async function authorize<Who extends Access>(access: Who, request: Request, env: Env): Promise<CallerOf<Who>> {
-  return (await identify(access, bearerToken(request), env)) as CallerOf<Who>;
+export async function authorize<Who extends Access>(
+  { access, leasesKey }: { access: Who; leasesKey?: boolean },
+  request: Request,
+  env: Env,
+): Promise<CallerOf<Who>> {
+  const find = (keyHash: string) => (leasesKey ? leasedAccount(env, keyHash) : accountsOf(env).byKeyHash(keyHash));
+  return (await identify(access, bearerToken(request), { env, find })) as CallerOf<Who>;
 }
 
 export function bearerToken(request: Request): string {
   return /^Bearer +(\S+)$/i.exec(request.headers.get("Authorization") ?? "")?.[1] ?? "";
 }
 
-async function identify(access: Access, token: string, env: Env): Promise<CallerOf<Access>> {
+async function identify(
+  access: Access,
+  token: string,
+  { env, find }: { env: Env; find(keyHash: string): Promise<Account | null> },
+): Promise<CallerOf<Access>> {
   if (access === "public") return null;
   if (access === "issuer") {
     if (!setting(env, "ADMIN_TOKEN")) throw new Refusal(401, "the admin routes are closed: ADMIN_TOKEN is not set");
@@ -38,7 +48,7 @@ async function identify(access: Access, token: string, env: Env): Promise<Caller
   }
   if (access === "operator or issuer" && isAdminToken(token, env)) return "issuer";
 
-  const account = isApiKey(token) ? await accountsOf(env).byKeyHash(secretHash(token)) : null;
+  const account = isApiKey(token) ? await find(secretHash(token)) : null;
   if (!account) throw new Refusal(401, "the API key is missing or wrong");
   if (account.status !== "approved") throw new Refusal(403, `this account is ${account.status}`);
   if (access !== "account" && account.type !== "operator") {

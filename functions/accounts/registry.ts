@@ -4,6 +4,7 @@ import { Refusal } from "../edge/refusal.ts";
 import { Registry } from "../edge/registry.ts";
 import { secretHash } from "../edge/secrets.ts";
 import { AccountStore, type Applicant } from "./account-store.ts";
+import { GrantedLeases } from "./key-leases.ts";
 import * as letters from "./letters.ts";
 import * as limits from "./limits.ts";
 import { LinkStore } from "./link-store.ts";
@@ -19,6 +20,7 @@ const TRANSITIONS = {
 export class Accounts extends Registry {
   readonly #accounts = new AccountStore(this.db);
   readonly #links = new LinkStore(this.db);
+  readonly #leases = new GrantedLeases();
 
   byId(accountId: string): Account | null {
     return this.#accounts.find("id", accountId);
@@ -30,6 +32,12 @@ export class Accounts extends Registry {
 
   byKeyHash(keyHash: string): Account | null {
     return this.#accounts.find("key_hash", keyHash);
+  }
+
+  leaseKey(keyHash: string): Account | null {
+    const account = this.byKeyHash(keyHash);
+    if (account?.status === "approved") this.#leases.grant(account.accountId);
+    return account;
   }
 
   list(query: PageQuery & { status?: string }): AccountPage {
@@ -76,29 +84,32 @@ export class Accounts extends Registry {
     return { accountId, apiKey: this.#accounts.replaceKey(accountId) };
   }
 
-  decide(accountId: string, { action, reason }: { action: AccountAction; reason?: string }): Account {
+  async decide(accountId: string, { action, reason }: { action: AccountAction; reason?: string }): Promise<Account> {
     const account = this.byId(accountId);
     if (!account) throw new Refusal(404, "no such account");
     const { from, to } = TRANSITIONS[action];
     if (!from.some((status) => status === account.status)) {
       throw new Refusal(409, `cannot ${action} an account that is ${account.status}`);
     }
-    return this.commit(() => {
+    this.commit(() => {
       this.#accounts.setStatus(accountId, to);
       const letter =
         action === "approve"
           ? letters.approved(this.#accounts.replaceKey(accountId), reason)
           : letters.statusChanged(to, reason);
       if (account.email) this.mail({ to: { email: account.email }, ...letter });
-      return this.byId(accountId) as Account;
     });
+    if (action === "suspend") await this.#leases.outlast(accountId);
+    return this.byId(accountId) as Account;
   }
 
   /** Takes the key itself, so that of two rotations at once only one succeeds. */
-  rotateKey(apiKey: string): string {
+  async rotateKey(apiKey: string): Promise<string> {
     const account = this.byKeyHash(secretHash(apiKey));
     if (!account) throw new Refusal(401, "the API key is missing or wrong");
-    return this.#accounts.replaceKey(account.accountId);
+    const newKey = this.#accounts.replaceKey(account.accountId);
+    await this.#leases.outlast(account.accountId);
+    return newKey;
   }
 
   /** Ends the same whether or not the address has an account. */
@@ -134,13 +145,15 @@ export class Accounts extends Registry {
     return { purpose, email };
   }
 
-  useLink(token: string): Link & { apiKey?: string } {
-    return this.commit(() => {
-      const { purpose, email, accountId } = this.#links.spend(token);
-      this.#accounts.confirmAddress(accountId, email);
-      if (purpose !== "recover") return { purpose, email };
-      if (this.byId(accountId)?.status !== "approved") throw new Refusal(403, "this account is suspended");
-      return { purpose, email, apiKey: this.#accounts.replaceKey(accountId) };
+  async useLink(token: string): Promise<Link & { apiKey?: string }> {
+    const { accountId, ...used } = this.commit(() => {
+      const link = this.#links.spend(token);
+      this.#accounts.confirmAddress(link.accountId, link.email);
+      if (link.purpose !== "recover") return link;
+      if (this.byId(link.accountId)?.status !== "approved") throw new Refusal(403, "this account is suspended");
+      return { ...link, apiKey: this.#accounts.replaceKey(link.accountId) };
     });
+    if (used.purpose === "recover") await this.#leases.outlast(accountId);
+    return used;
   }
 }

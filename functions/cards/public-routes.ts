@@ -44,7 +44,12 @@ async function signedReading(c: Context<AppEnv>, name: string) {
   const reading = await cardReadings.get(c, name);
   const { record } = reading;
   if (!record || record.reply.revoked) return reading;
-  const look = { brand: setting(c.env, "BRAND_NAME"), style: "seal", colorway: "black" } as const;
+  const look = {
+    brand: setting(c.env, "BRAND_NAME"),
+    logo: setting(c.env, "BRAND_LOGO"),
+    style: "seal",
+    colorway: "black",
+  } as const;
   if (record.badge.pictures.includes(sha256Hex(renderBadge(cardFace(record.reply), look)))) return reading;
   await cardReadings.drop(name);
   return cardReadings.get(c, name);

@@ -27,7 +27,7 @@ export async function lookUp(
   c: Context<AppEnv>,
   lookup: Lookup,
 ): Promise<{ reply: AttestationReply; freshness: Freshness }> {
-  const { value, takenAt } = await cache.get(lookupSubject(lookup), {
+  const { value, freshness } = await cache.get(lookupSubject(lookup), {
     take: (hints) => takeReading(c, lookup, hints),
     waitUntil: (work) => c.executionCtx.waitUntil(work),
     request: c.req.raw,
@@ -37,7 +37,7 @@ export async function lookUp(
   const boundaries = subscription ? [subscription.expiresAt, subscription.expiresAt + GRACE_SECONDS + 1] : [];
   return {
     reply: attestationReply({ attestation: value.attestation, subscription }, now),
-    freshness: { takenAt, changesAt: boundaries.find((time) => time > now) },
+    freshness: { ...freshness, changesAt: boundaries.find((time) => time > now) },
   };
 }
 

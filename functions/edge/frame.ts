@@ -1,7 +1,9 @@
 import type { Hono } from "hono";
 import type { AppEnv, Env } from "./env.ts";
 import { faultOf, faultResponse } from "./fault.ts";
+import { CORS_HEADERS } from "./fresh-response.ts";
 import { loggedIdOf, logProblem } from "./log-problem.ts";
+import { warmResponse } from "./warm-replies.ts";
 
 const PREFLIGHT_HEADERS = {
   "Access-Control-Allow-Methods": "GET, HEAD, POST, DELETE",
@@ -13,28 +15,33 @@ const PREFLIGHT_HEADERS = {
 export function frame(app: Hono<AppEnv>) {
   passErrorsUp(app);
 
-  return async (request: Request, env: Env, ctx: ExecutionContext): Promise<Response> => {
-    const { method } = request;
-    let response: Response;
+  return (request: Request, env: Env, ctx: ExecutionContext): Response | Promise<Response> => {
     try {
-      response =
-        method === "OPTIONS"
-          ? new Response(null, { status: 204, headers: PREFLIGHT_HEADERS })
-          : await app.fetch(request, env, ctx);
+      return warmResponse(request) ?? routed(app, request, env, ctx);
     } catch (error) {
-      response = errorResponse(error, request);
+      return framed(errorResponse(error, request), request);
     }
-
-    const { headers } = response;
-    headers.set("X-Request-Id", loggedIdOf(request) ?? crypto.randomUUID());
-    if (!headers.has("Cache-Control")) headers.set("Cache-Control", "no-store");
-    // No route takes a cookie, so another origin gains nothing that it could not get from a server.
-    if (!request.url.includes("/api/admin/")) {
-      headers.set("Access-Control-Allow-Origin", "*");
-      headers.set("Access-Control-Expose-Headers", "*");
-    }
-    return response;
   };
+}
+
+async function routed(app: Hono<AppEnv>, request: Request, env: Env, ctx: ExecutionContext): Promise<Response> {
+  if (request.method === "OPTIONS")
+    return framed(new Response(null, { status: 204, headers: PREFLIGHT_HEADERS }), request);
+  try {
+    return framed(await app.fetch(request, env, ctx), request);
+  } catch (error) {
+    return framed(errorResponse(error, request), request);
+  }
+}
+
+function framed(response: Response, request: Request): Response {
+  const { headers } = response;
+  headers.set("X-Request-Id", loggedIdOf(request) ?? crypto.randomUUID());
+  if (!headers.has("Cache-Control")) headers.set("Cache-Control", "no-store");
+  // No route takes a cookie, so another origin gains nothing that it could not get from a server.
+  if (!request.url.includes("/api/admin/"))
+    for (const [name, value] of Object.entries(CORS_HEADERS)) headers.set(name, value);
+  return response;
 }
 
 export function passErrorsUp(app: Hono<AppEnv>): void {

@@ -1,11 +1,17 @@
-import { MAX_AGE_SECONDS } from "./reading-cache.ts";
+import { type Lease, MAX_AGE_SECONDS } from "./reading-cache.ts";
+import { conditionalResponse, keepWarm, type WarmReply } from "./warm-replies.ts";
 
-export interface Freshness {
+export const CORS_HEADERS = { "Access-Control-Allow-Origin": "*", "Access-Control-Expose-Headers": "*" };
+
+export interface Freshness extends Pick<WarmReply, "onServe"> {
   /** When the reading was taken, in milliseconds. */
   takenAt: number;
   /** When the answer changes by the clock alone, in Unix seconds. */
   changesAt?: number;
   maxAgeSeconds?: number;
+  /** With a lease, the reply is kept and served again until `refreshAt`. */
+  lease?: Lease;
+  refreshAt?: number;
 }
 
 /** A reply derived from a reading. `Age` counts the time already spent in our caches, so that caches do not stack. */
@@ -13,22 +19,31 @@ export function freshResponse(
   request: Request,
   {
     body,
-    headers,
     freshness,
     status = 200,
+    ...given
   }: { body: string; status?: number; headers: Record<string, string>; freshness: Freshness },
 ): Response {
+  const {
+    takenAt,
+    changesAt = Number.POSITIVE_INFINITY,
+    maxAgeSeconds = MAX_AGE_SECONDS,
+    lease,
+    refreshAt = 0,
+    onServe,
+  } = freshness;
+  const ageAt = ageFunction(takenAt, changesAt);
   const etag = `"${checksum(body)}"`;
-  const allHeaders = {
-    ...headers,
-    "Cache-Control": `public, max-age=${freshness.maxAgeSeconds ?? MAX_AGE_SECONDS}`,
-    Age: String(ageSeconds(freshness)),
+  const headers = new Headers({
+    ...given.headers,
+    ...CORS_HEADERS,
+    "Cache-Control": `public, max-age=${maxAgeSeconds}`,
+    Age: String(ageAt(Date.now())),
     ETag: etag,
-  };
-  // Compression on the way turns the tag into W/"…", which still matches.
-  const condition = request.headers.get("If-None-Match");
-  const unchanged = status === 200 && condition !== null && (condition.includes(etag) || condition.trim() === "*");
-  return new Response(unchanged ? null : body, { status: unchanged ? 304 : status, headers: allHeaders });
+  });
+  const reply = { status, body, etag, headers };
+  if (lease) keepWarm(request.url, { ...reply, lease, until: Math.min(refreshAt, changesAt * 1000), ageAt, onServe });
+  return conditionalResponse(request, reply);
 }
 
 export function freshJson(request: Request, value: object, freshness: Freshness, status = 200): Response {
@@ -40,11 +55,13 @@ export function freshJson(request: Request, value: object, freshness: Freshness,
   });
 }
 
-function ageSeconds({ takenAt, changesAt = Number.POSITIVE_INFINITY }: Freshness): number {
-  const now = Date.now();
-  // Near an expiry the reply claims to be older, so that no cache keeps it past that moment.
-  const agedForExpiry = MAX_AGE_SECONDS - Math.floor(changesAt - now / 1000);
-  return Math.min(MAX_AGE_SECONDS, Math.max(0, Math.floor((now - takenAt) / 1000), agedForExpiry));
+/** Near an expiry the reply claims to be older, so that no cache keeps it past that moment. */
+function ageFunction(takenAt: number, changesAt: number): WarmReply["ageAt"] {
+  return (now) =>
+    Math.min(
+      MAX_AGE_SECONDS,
+      Math.max(0, Math.floor((now - takenAt) / 1000), MAX_AGE_SECONDS - Math.floor(changesAt - now / 1000)),
+    );
 }
 
 /** Two independent 32-bit multiplicative hashes. An ETag tells versions apart; it does not have to resist forgery. */

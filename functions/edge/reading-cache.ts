@@ -14,7 +14,7 @@ const UNSETTLED_REFRESH_AFTER_MS = 2000;
 const REFRESH_RETRY_MS = 5000;
 // GitHub's image proxy gives up after about 4 s.
 const READ_TIMEOUT_MS = 2800;
-const MEMORY_BYTES = 16 * 1024 * 1024;
+const MEMORY_BYTES = 14 * 1024 * 1024;
 const ENTRY_OVERHEAD_BYTES = 512;
 
 /** What was true of a subject at `takenAt`, in milliseconds. An outage is never a reading. */
@@ -33,7 +33,18 @@ export interface ReadingSource<T> {
   maxAgeSeconds?: number;
 }
 
+/** Says whether a reading is still the one in memory, without keeping it there. */
+export interface Lease {
+  isCurrent: boolean;
+}
+
+export interface Served<T> {
+  value: T;
+  freshness: { takenAt: number; maxAgeSeconds?: number; refreshAt: number; lease?: Lease };
+}
+
 interface Remembered {
+  lease: Lease;
   reading: Reading<unknown>;
   /** No refresh starts before this. */
   retryAt: number;
@@ -42,6 +53,9 @@ interface Remembered {
 // One budget for all kinds.
 const memory = new LRUCache<string, Remembered>({
   maxSize: MEMORY_BYTES,
+  dispose({ lease }) {
+    lease.isCurrent = false;
+  },
   sizeCalculation: ({ reading }, key) => ENTRY_OVERHEAD_BYTES + 2 * (key.length + JSON.stringify(reading).length),
 });
 
@@ -56,23 +70,42 @@ export class ReadingCache<T> {
     this.#name = name;
   }
 
-  async get(subject: string, source: ReadingSource<T>): Promise<Reading<T>> {
+  async get(subject: string, source: ReadingSource<T>): Promise<Served<T>> {
     const key = `${this.#name}/${subject}`;
-    const now = Date.now();
-    const remembered = memory.get(key);
-    if (!remembered || !isUsable(remembered.reading, source)) {
-      const reading = await withDeadline(this.#join(key, source), { ms: READ_TIMEOUT_MS, what: "the look-up" });
-      this.#refreshIfDue(key, source);
-      return reading;
-    }
-    if (now >= refreshTime(remembered.reading, source)) this.#refreshIfDue(key, source);
-    return remembered.reading as Reading<T>;
+    let reading = memory.get(key)?.reading as Reading<T> | undefined;
+    if (!reading || !isUsable(reading, source))
+      reading = await withDeadline(this.#join(key, source), { ms: READ_TIMEOUT_MS, what: "the look-up" });
+    this.#refreshIfDue(key, source);
+
+    const remembered = memory.peek(key);
+    const lease = remembered?.reading === reading ? remembered.lease : undefined;
+    return {
+      value: reading.value,
+      freshness: {
+        takenAt: reading.takenAt,
+        maxAgeSeconds: source.maxAgeSeconds,
+        refreshAt: refreshTime(reading, source),
+        lease,
+      },
+    };
   }
 
   /** Call after a write, so that its author sees it at once. */
   async drop(subject: string): Promise<void> {
     const key = `${this.#name}/${subject}`;
     await this.#shared.markWritten(key);
+    this.#forget(key);
+  }
+
+  /** For writes that come in streams. This isolate forgets at once, and the data center's cache hears now and then. */
+  dropOften(subject: string, waitUntil: (work: Promise<unknown>) => void): void {
+    const key = `${this.#name}/${subject}`;
+    const marking = this.#shared.markWrittenOften(key);
+    if (marking) waitUntil(marking);
+    this.#forget(key);
+  }
+
+  #forget(key: string): void {
     this.#flights.delete(key);
     memory.delete(key);
   }
@@ -115,7 +148,7 @@ export class ReadingCache<T> {
         // A read that a write overtook may answer those who asked before the write, and nobody else.
         if (!isCurrent()) return reading;
         this.#flights.delete(key);
-        memory.set(key, { reading, retryAt: 0 });
+        memory.set(key, { reading, retryAt: 0, lease: { isCurrent: true } });
         if (isNew) source.waitUntil(this.#shared.put(key, reading));
         return reading;
       },

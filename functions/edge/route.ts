@@ -27,6 +27,8 @@ export interface Operation<
   aliases?: string[];
   summary: string;
   access: Who;
+  /** See key-leases.ts. */
+  leasesKey?: boolean;
   params?: z.ZodType<Params>;
   query?: z.ZodType<Query>;
   headers?: z.ZodType<Head>;
@@ -72,7 +74,7 @@ export function route<Who extends Access, Params, Query, Head, Body, Reply>(
   const status = Math.min(...successStatuses(operation));
   const handle = async (c: Context<AppEnv>) => {
     const request = c.req.raw;
-    const caller = await authorize(operation.access, request, c.env);
+    const caller = await authorize(operation, request, c.env);
     const rawBody = operation.body && (await readBody(request, operation));
     const reply = await handler({
       c,

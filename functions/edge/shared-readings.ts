@@ -2,12 +2,13 @@ import { cacheGet, cachePut } from "./edge-cache.ts";
 import type { Reading } from "./reading-cache.ts";
 
 const WRITTEN = "written";
+const MARK_INTERVAL_MS = 5000;
 
 /** Readings in the data center's cache. A write leaves a marker in a reading's place. */
 export class SharedReadings<T> {
   readonly #ttlSeconds: number;
   /** Markers that the cache may have failed to store. */
-  readonly #writtenAt = new Map<string, number>();
+  readonly #writes = new Map<string, { writtenAt: number; markedAt: number }>();
 
   constructor(ttlSeconds: number) {
     this.#ttlSeconds = ttlSeconds;
@@ -15,7 +16,7 @@ export class SharedReadings<T> {
 
   async match(key: string): Promise<Reading<T> | typeof WRITTEN | null> {
     const reading = parse<T>(await cacheGet(key));
-    const writtenAt = this.#writtenAt.get(key);
+    const writtenAt = this.#writes.get(key)?.writtenAt;
     const isSuperseded = writtenAt !== undefined && (!reading || reading === WRITTEN || reading.takenAt <= writtenAt);
     return isSuperseded ? WRITTEN : reading;
   }
@@ -24,15 +25,23 @@ export class SharedReadings<T> {
     return cachePut(key, JSON.stringify(reading), this.#ttlSeconds);
   }
 
-  async markWritten(key: string): Promise<void> {
+  markWritten(key: string): Promise<void> {
     const now = Date.now();
-    for (const [oldKey, writtenAt] of this.#writtenAt) {
-      if (now - writtenAt < this.#ttlSeconds * 1000) break;
-      this.#writtenAt.delete(oldKey);
+    for (const [oldKey, { markedAt }] of this.#writes) {
+      if (now - markedAt < this.#ttlSeconds * 1000 + MARK_INTERVAL_MS) break;
+      this.#writes.delete(oldKey);
     }
-    this.#writtenAt.delete(key);
-    this.#writtenAt.set(key, now);
-    await cachePut(key, JSON.stringify(WRITTEN), this.#ttlSeconds);
+    this.#writes.delete(key);
+    this.#writes.set(key, { writtenAt: now, markedAt: now });
+    return cachePut(key, JSON.stringify(WRITTEN), this.#ttlSeconds);
+  }
+
+  /** Null where the cache was told a moment ago. */
+  markWrittenOften(key: string): Promise<void> | null {
+    const last = this.#writes.get(key);
+    if (!last || Date.now() - last.markedAt >= MARK_INTERVAL_MS) return this.markWritten(key);
+    last.writtenAt = Date.now();
+    return null;
   }
 }
 

@@ -10,12 +10,6 @@ import { logProblem } from "../edge/log-problem.ts";
 import { setting } from "../edge/settings.ts";
 import type { MarkView } from "./mark-kind.ts";
 
-const IMAGE_HEADERS = {
-  "Content-Type": "image/svg+xml",
-  "Content-Security-Policy": "default-src 'none'",
-  "Cross-Origin-Resource-Policy": "cross-origin",
-};
-
 export interface BadgeSource {
   view(query: URLSearchParams): Promise<Omit<MarkView, "mark">>;
   /** Printed when the verdict cannot be found out. */
@@ -36,7 +30,7 @@ export async function badgeResponse(c: Context<AppEnv>, source: BadgeSource): Pr
     const picture = renderBadge(face, look);
     return freshResponse(c.req.raw, {
       body: seal?.(picture) ?? picture,
-      headers: { ...IMAGE_HEADERS, ...badgeHeaders },
+      headers: { ...imageHeaders(look), ...badgeHeaders },
       freshness,
     });
   } catch (error) {
@@ -46,13 +40,21 @@ export async function badgeResponse(c: Context<AppEnv>, source: BadgeSource): Pr
       ? ({ tone: "unknown", verdict: "Invalid request", subject: error.message, keep: "start" } as const)
       : ({ tone: "unknown", verdict: "Status unavailable", subject: nameOrBlank(source, query), keep: "end" } as const);
     const headers = {
-      ...IMAGE_HEADERS,
+      ...imageHeaders(look),
       ...source.errorHeaders,
       "X-Badge-Error": invalid ? "invalid" : "unavailable",
       "Cache-Control": "public, max-age=10",
     };
     return new Response(renderBadge(face, look), { headers });
   }
+}
+
+function imageHeaders({ logo }: BadgeLook): Record<string, string> {
+  return {
+    "Content-Type": "image/svg+xml",
+    "Content-Security-Policy": logo ? "default-src 'none'; img-src data:" : "default-src 'none'",
+    "Cross-Origin-Resource-Policy": "cross-origin",
+  };
 }
 
 function choice<T extends string>(query: URLSearchParams, name: string, options: readonly T[]): T | undefined {

@@ -26,7 +26,7 @@ export class RecordReadings<T> {
     subject: string,
     maxAgeSeconds?: number,
   ): Promise<{ record: T | null; freshness: Freshness }> {
-    const { value, takenAt } = await this.#cache.get(subject, {
+    const { value, freshness } = await this.#cache.get(subject, {
       maxAgeSeconds,
       waitUntil: (work) => c.executionCtx.waitUntil(work),
       request: c.req.raw,
@@ -36,7 +36,11 @@ export class RecordReadings<T> {
         return { value, unsettled: value !== null && (this.source.isUnsettled?.(value) ?? false) };
       },
     });
-    return { record: value, freshness: { takenAt, maxAgeSeconds } };
+    return { record: value, freshness };
+  }
+
+  dropOften(c: Context<AppEnv>, subject: string): void {
+    this.#cache.dropOften(subject, (work) => c.executionCtx.waitUntil(work));
   }
 
   async drop(...subjects: string[]): Promise<void> {

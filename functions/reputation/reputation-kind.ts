@@ -54,7 +54,12 @@ export const reputationPublicRoutes = new Hono<AppEnv>()
   .on("GET", ["/score/:sid/public", "/v1/score/:sid/public"], async (c) => {
     limitPublicReads(c.req.raw);
     const { record, freshness } = await reputationReadings.get(c, sidInPath(c.req.param("sid") ?? ""));
-    return freshJson(c.req.raw, record ? publicScoreOf(record) : NO_SUCH_AGENT, freshness, record ? 200 : 404);
+    return freshJson(
+      c.req.raw,
+      record ? publicScoreOf(record) : NO_SUCH_AGENT,
+      { ...freshness, onServe: limitPublicReads },
+      record ? 200 : 404,
+    );
   })
   // Uncached, like the proof that it is checked against: after each daily statement, a copy would contradict it.
   .get("/api/reputation/:sid", async (c) => {

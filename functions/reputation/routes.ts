@@ -59,14 +59,15 @@ export const reputationRoutes = [
       ...at("post", "/transactions"),
       summary: "Report a transaction, as the agent's owner or as an approved operator",
       access: "account",
+      leasesKey: true,
       headers: idempotencyHeaderSchema,
       body: transactionSchema,
       reply: replies.recordedSchema,
       statuses: { ...NO_AGENT, 409: "The Idempotency-Key was used for something else" },
     },
-    async ({ env, caller, headers, body }) => {
+    async ({ c, env, caller, headers, body }) => {
       const reply = await reputationsOf(env).report(publisherOf(caller), body, headers["idempotency-key"]);
-      await reputationReadings.drop(body.sid);
+      reputationReadings.dropOften(c, body.sid);
       return reply;
     },
   ),

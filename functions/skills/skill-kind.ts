@@ -13,6 +13,7 @@ import { skillsOf } from "./skills-of.ts";
 
 const API_DISCLAIMER =
   "This skill reaches outside services. The review saw only its text: what those services answer, and who runs them, can change at any time.";
+const NOT_FOUND = { error: "there is no such submission" };
 const MAX_COUNTED = 10_000;
 
 // Views ride along with the next reading, so that a view costs no write.
@@ -64,24 +65,29 @@ export function withDisclaimer(verification: Verification): Verification {
 }
 
 export const skillPublicRoutes = new Hono<AppEnv>()
-  .get(`${CERTIFICATES_PATH}/:id/verify`, (c) =>
-    respond(c, ({ verification }, id) => {
-      if (unreportedViews.size >= MAX_COUNTED && !unreportedViews.has(id)) unreportedViews.clear();
-      unreportedViews.set(id, (unreportedViews.get(id) ?? 0) + 1);
-      return withDisclaimer(verification);
-    }),
-  )
-  .get(`${CERTIFICATES_PATH}/:id/live-status`, (c) =>
-    respond(c, ({ live }, id) => ({ ...live, viewCount: live.viewCount + (unreportedViews.get(id) ?? 0) })),
-  );
+  .get(`${CERTIFICATES_PATH}/:id/verify`, async (c) => {
+    const { id, record, freshness } = await read(c);
+    if (!record) return freshJson(c.req.raw, NOT_FOUND, freshness, 404);
+    const countView = viewCounter(id);
+    countView();
+    return freshJson(c.req.raw, withDisclaimer(record.verification), { ...freshness, onServe: countView });
+  })
+  .get(`${CERTIFICATES_PATH}/:id/live-status`, async (c) => {
+    const { id, record, freshness } = await read(c);
+    if (!record) return freshJson(c.req.raw, NOT_FOUND, freshness, 404);
+    const viewCount = record.live.viewCount + (unreportedViews.get(id) ?? 0);
+    // Without its lease, since the count moves.
+    return freshJson(c.req.raw, { ...record.live, viewCount }, { ...freshness, lease: undefined });
+  });
 
-async function respond(c: Context<AppEnv>, shape: (record: SkillRecord, id: string) => object): Promise<Response> {
+async function read(c: Context<AppEnv>) {
   const id = certificateIdInPath(c.req.param("id") ?? "");
-  const { record, freshness } = await skillReadings.get(c, id, GO_NO_GO_MAX_AGE_SECONDS);
-  return freshJson(
-    c.req.raw,
-    record ? shape(record, id) : { error: "there is no such submission" },
-    freshness,
-    record ? 200 : 404,
-  );
+  return { id, ...(await skillReadings.get(c, id, GO_NO_GO_MAX_AGE_SECONDS)) };
+}
+
+function viewCounter(id: string): () => void {
+  return () => {
+    if (unreportedViews.size >= MAX_COUNTED && !unreportedViews.has(id)) unreportedViews.clear();
+    unreportedViews.set(id, (unreportedViews.get(id) ?? 0) + 1);
+  };
 }

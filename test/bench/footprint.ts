@@ -1,0 +1,83 @@
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { freshResponse } from "../../functions/edge/fresh-response.ts";
+import { ReadingCache } from "../../functions/edge/reading-cache.ts";
+import { renderBadge } from "../../shared/badge/render-badge.ts";
+import { median } from "./load.ts";
+import { printFigure } from "./report.ts";
+
+const sealOf = (subject) =>
+  renderBadge(
+    { tone: "approved", verdict: "Verified", subject, keep: "end" },
+    { brand: "Proofmark", colorway: "gold", style: "seal" },
+  );
+
+export function sizes() {
+  const scripts = readFileSync("dist/site/verify/index.html", "utf8").match(/\/assets\/[\w-]+\.js/g);
+  console.log("\nSizes");
+  printFigure("a seal", Buffer.byteLength(sealOf("www.shop.example")) / 1024, { unit: " KB", atMost: 2 });
+  const gzipped = scripts.reduce((sum, path) => sum + gzipSync(readFileSync(`dist/site${path}`)).length, 0);
+  printFigure("script before a page's verdict, gzipped", gzipped / 1024, { unit: " KB", atMost: 30 });
+}
+
+/** The time of wrangler's start-up profile that is not idle. */
+export function startUp() {
+  const dir = mkdtempSync(join(tmpdir(), "proofmark-bench-"));
+  const [bundle, outfile] = [join(dir, "worker.bundle"), join(dir, "startup.cpuprofile")];
+  const wrangler = (...args) =>
+    execFileSync("wrangler", args, {
+      stdio: "ignore",
+      env: { ...process.env, WRANGLER_SEND_METRICS: "false", CLOUDFLARE_CF_FETCH_ENABLED: "false" },
+    });
+  wrangler("deploy", "--dry-run", "--outfile", bundle);
+  const times = Array.from({ length: 5 }, () => {
+    wrangler("check", "startup", "--workerBundle", bundle, "--outfile", outfile);
+    const { nodes, samples, timeDeltas } = JSON.parse(readFileSync(outfile, "utf8"));
+    const idle = new Set(nodes.filter(({ callFrame }) => callFrame.functionName === "(idle)").map(({ id }) => id));
+    return samples.reduce((sum, id, position) => sum + (idle.has(id) ? 0 : timeDeltas[position]), 0) / 1000;
+  });
+  rmSync(dir, { recursive: true });
+  console.log("\nwrangler check startup");
+  printFigure("CPU, median of five", median(times), { unit: " ms", atMost: 50 });
+}
+
+/** The Worker's own cache modules in this process, whose heap can be measured, and whose pointers are twice workerd's. */
+export async function cacheMemory() {
+  const heapUsed = () => gc() ?? process.memoryUsage().heapUsed;
+  const cache = new ReadingCache("bench");
+  const seal = sealOf("SUBJECT");
+  const before = heapUsed();
+  for (let number = 0; number < 1_000_000; number++) {
+    const domain = `shop-${number}.example`;
+    const request = {
+      url: `https://marks.example/api/badge?domain=${domain}`,
+      headers: new Map([["If-None-Match", "*"]]),
+    };
+    const attestation = {
+      artifactHash: `0x${String(number).padStart(64, "0")}`,
+      surface: "Domain",
+      score: 90,
+      attestedAt: number,
+      signerKid: "0x0102030405060708",
+      verifyUrl: request.url,
+      revoked: false,
+      revokeReason: null,
+    };
+    const take = async () => ({
+      value: { subscription: { domain, plan: "standard", expiresAt: number }, attestation },
+      unsettled: false,
+    });
+    const { freshness } = await cache.get(domain, { take, request, waitUntil() {} });
+    freshResponse(request, {
+      body: seal.replaceAll("SUBJECT", domain),
+      headers: { "Content-Type": "image/svg+xml" },
+      freshness,
+    });
+    if (number % 1000 === 0) await new Promise(setImmediate);
+  }
+  console.log("\nA million distinct subjects");
+  printFigure("the caches' heap", (heapUsed() - before) / 2 ** 20, { unit: " MB", atMost: 32 });
+}

@@ -1,0 +1,34 @@
+// npm run bench [-- --quick] [-- --json] [-- --only badges,json,writes,cold,scaling,sizes,startup,memory]
+import { cpus } from "node:os";
+import { parseArgs } from "node:util";
+import { cacheMemory, sizes, startUp } from "./footprint.ts";
+import { startRig } from "./rig.ts";
+import { scaling } from "./scaling.ts";
+import { seedAgents } from "./seed.ts";
+import { badges, coldReads, publicJson, writes } from "./throughput.ts";
+
+const { values: flags } = parseArgs({
+  options: { quick: { type: "boolean" }, json: { type: "boolean" }, only: { type: "string" } },
+});
+const wanted = (part) => (flags.only ? flags.only.split(",").includes(part) : !flags.quick || part === "badges");
+const pace = flags.quick ? { rounds: 9, ms: 250 } : { rounds: 15, ms: 400 };
+console.log(
+  `${cpus().length} × ${cpus()[0].model}, Node ${process.version}. Medians of ${pace.rounds} interleaved rounds, with their range.`,
+);
+
+let badge;
+const rig = await startRig();
+try {
+  if (wanted("badges")) badge = await badges(rig, pace);
+  if (wanted("cold")) await coldReads(rig);
+  const agents = (wanted("json") || wanted("writes")) && (await seedAgents(rig));
+  if (wanted("json")) await publicJson(rig, agents, pace);
+  if (wanted("writes")) await writes(rig, agents, pace);
+} finally {
+  await rig.stop();
+}
+if (wanted("scaling")) await scaling(pace);
+if (wanted("sizes")) sizes();
+if (wanted("startup")) startUp();
+if (wanted("memory")) await cacheMemory();
+if (flags.json) console.log(JSON.stringify({ badge }));
