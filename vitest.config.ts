@@ -5,7 +5,7 @@ const timeouts = { testTimeout: 90_000, hookTimeout: 90_000, expect: { poll: { t
 
 export default defineConfig({
   test: {
-    maxWorkers: 2,
+    maxWorkers: 3,
     projects: [
       { test: { ...timeouts, name: "product", include: ["test/**/*.test.ts"], exclude: ["test/vectors/**"] } },
       { test: { ...timeouts, name: "vectors", include: ["test/vectors/*.test.ts"] } },
