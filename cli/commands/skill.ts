@@ -84,7 +84,7 @@ async function status(id: string, options: ServerOptions): Promise<void> {
   );
   process.exitCode = reply.valid ? EXIT.yes : reply.status === "PENDING" ? EXIT.unknown : EXIT.no;
   report(options, reply, () => [
-    `${reply.skillName} ${reply.skillVersion ?? ""}: ${reply.status}. ${reply.summary}`,
+    `${`${reply.skillName} ${reply.skillVersion ?? ""}`.trim()}: ${reply.status}. ${reply.summary}`,
     ...table([
       ["Publisher", reply.publisher.name],
       ["Source hash", reply.sourceHash],

@@ -40,11 +40,12 @@ export async function checkSource(env: Env, { url, sourceHash }: Submission): Pr
 /** Only for API products. An endpoint passes if it answers at all, short of a server error. */
 export function probeEndpoints(env: Env, { productType, manifest }: Submission): Promise<Probe[]> {
   const resolve = createResolver(env);
-  const probe = async (declared: string): Promise<Probe> => {
+  const probe = async (declared: string, position: number): Promise<Probe> => {
     const url = declared.includes("://") ? declared : `https://${declared}`;
     const result = (status: Probe["status"], detail: string) => ({ url: declared, status, detail });
-    if (!URL.canParse(url) || /[*{<$]/.test(new URL(url).hostname))
-      return result("NOT_TESTED", "It is not one address.");
+    if (position >= MAX_PROBES) return result("NOT_TESTED", `Only the first ${MAX_PROBES} are probed.`);
+    if (!/^https?:/i.test(url) || !URL.canParse(url) || /[*{<$]/.test(new URL(url).hostname))
+      return result("NOT_TESTED", "It is not one web address.");
     try {
       await assertFetchable(env, url, resolve);
     } catch (error) {
@@ -56,7 +57,7 @@ export function probeEndpoints(env: Env, { productType, manifest }: Submission):
       (error: unknown) => result("FAILED", `${expected(error).message}.`),
     );
   };
-  return Promise.all((productType === "SKILL" ? [] : manifest.externalCalls.slice(0, MAX_PROBES)).map(probe));
+  return Promise.all((productType === "SKILL" ? [] : manifest.externalCalls).map(probe));
 }
 
 export function endpointStatusOf(probes: Probe[] | null): Probe["status"] {
@@ -70,11 +71,18 @@ function hashOf(
 ): string {
   if (status !== 200)
     throw new Unavailable(
-      `${who} answered HTTP ${status}${status === 404 ? "; is the link right, and the file public?" : ""}`,
+      `${who} answered HTTP ${status}${status === 404 ? ", so the link is wrong or the file is not public" : ""}`,
     );
   if (!complete) throw new Unavailable(`the file at ${who} is too large to be a skill`);
+  const text = textOf(who, bytes);
+  // A viewer, a login or a bot challenge says nothing of the file.
+  if (/^\s*<(!doctype|html)\b/i.test(text)) throw new Unavailable(`${who} answered with a web page, not the file`);
+  return sourceHashOf(text);
+}
+
+function textOf(who: string, bytes: Uint8Array): string {
   try {
-    return sourceHashOf(decodeText(bytes));
+    return decodeText(bytes);
   } catch {
     throw new Unavailable(`${who} did not answer with text`);
   }

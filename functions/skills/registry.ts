@@ -1,8 +1,6 @@
 import type { Publisher } from "../../shared/accounts/publisher.ts";
 import type { Hex } from "../../shared/hex.ts";
-import { InvalidInput } from "../../shared/invalid-input.ts";
 import type { HeldMark } from "../../shared/marks/held-mark.ts";
-import { messageOf } from "../../shared/message-of.ts";
 import { encodeBounty } from "../../shared/skills/certificate-contract.ts";
 import type * as wire from "../../shared/skills/reply-schemas.ts";
 import { parseSkill, type SkillManifest } from "../../shared/skills/skill-file.ts";
@@ -16,6 +14,7 @@ import { evidenceLane, SigningRegistry } from "../log/signing-registry.ts";
 import { BARRED, Certifier, commitWriteId, openRound } from "./certifier.ts";
 import { FlagStore } from "./flag-store.ts";
 import * as limits from "./limits.ts";
+import { parseSubmitted } from "./parse-submitted.ts";
 import { Progress } from "./progress.ts";
 import { listingOf, reasonsOf, verificationOf } from "./replies.ts";
 import { skillReadings } from "./skill-kind.ts";
@@ -68,7 +67,7 @@ export class Skills extends SigningRegistry<Task> {
 
   /** `payment` is "missing" where one is due and none was sent. Nothing is charged for a request that is refused. */
   async submit(request: SkillRequest, payment: Payment | "missing" | null): Promise<Outcome> {
-    const skill = this.#parse(request);
+    const skill = parseSubmitted(request.content, request.override);
     const offered = payment === "missing" ? null : payment;
     const repeat = () => {
       const earlier = offered && this.#submissions.find("payment_id", offered.id);
@@ -83,7 +82,8 @@ export class Skills extends SigningRegistry<Task> {
     if (early) return early;
     if (this.#submissions.isSuspended(skill.sourceHash)) throw new Refusal(409, BARRED);
     this.quotas.assertLeft(limits.SUBMISSIONS, request.publisher.accountId);
-    if (payment === "missing") return { unpaid: "payment is required" };
+    if (payment === "missing")
+      return { unpaid: "payment is required: send an x402 payment in the PAYMENT-SIGNATURE header" };
 
     await this.checkKeys();
     const fault = offered && (await verifyPayment(this.env, offered));
@@ -162,9 +162,10 @@ export class Skills extends SigningRegistry<Task> {
       const flag = this.#flags.close(flagId, "confirmed");
       const { submissionId, walletAddress: wallet } = flag;
       const submission = this.#get(submissionId);
-      if (submission.status === "SUSPENDED") return flag;
-      this.#certifier.suspend(submission, reason);
-      if (bounty) {
+      const wasSuspended = submission.status === "SUSPENDED";
+      // Suspending again closes a re-audit that was opened before this was known.
+      if (!wasSuspended || currentRound(submission).outcome === "PENDING") this.#certifier.suspend(submission, reason);
+      if (bounty && !wasSuspended) {
         const data = encodeBounty(submissionId, {
           wallet,
           token: bounty.BOUNTY_TOKEN_ADDRESS,
@@ -261,14 +262,6 @@ export class Skills extends SigningRegistry<Task> {
     const submission = this.#submissions.find("id", id);
     if (!submission) throw new Refusal(404, "there is no such submission");
     return submission;
-  }
-
-  #parse({ content, override }: SkillRequest) {
-    try {
-      return parseSkill(content, override);
-    } catch (error) {
-      throw error instanceof InvalidInput ? new InvalidInput(`skillMdContent: ${messageOf(error)}`) : error;
-    }
   }
 }
 

@@ -16,12 +16,15 @@ import { paymentRequired, paymentTerms, readPayment, receiptHeaders } from "./x4
 const PATH = "/api/v1/sigma/submit";
 
 const isWebAddress = (text: string) => /^https?:\/\/[^/@]+(\/|$)/i.test(text) && URL.canParse(text);
+// GitHub's "Raw" button puts a token in the link to a private file.
+const hasSecret = (text: string) => /[?&][\w-]*(token|key|secret|signature|sig|password)=/i.test(text);
 const externalCall = z.union([lineSchema(500), z.object({ url: lineSchema(500) }).transform(({ url }) => url)]);
 const paymentHeader = z.string().max(16_384).optional();
 
 const requestSchema = z.object({
   url: publishedLineSchema(1000)
     .refine(isWebAddress, "must be an http(s) URL without a login")
+    .refine((url) => !hasSecret(url), "is published for good, so take the token or key out of it")
     .meta({ example: "https://skills.example/weather" }),
   productType: choiceSchema(PRODUCT_TYPES),
   skillMdContent: z

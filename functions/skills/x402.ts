@@ -19,11 +19,21 @@ const USDC: Record<string, { asset: string; name: string }> = {
   "eip155:84532": { asset: "0x036CbD53842c5426634e7929541eC2318f3dCF7e", name: "USDC" },
 };
 
+const amount = z.string().regex(/^\d{1,78}$/, "must be a decimal string");
 const payloadSchema = z.looseObject({
   x402Version: z.literal(2),
-  payload: z.looseObject({
-    signature: z.string(),
-    authorization: z.looseObject({ from: hexSchema(20), nonce: hexSchema(32) }),
+  accepted: z.looseObject({ scheme: z.string(), network: z.string() }),
+  // Nothing else is passed on: the facilitator must settle the very authorization that names the payment here.
+  payload: z.object({
+    signature: z.string().regex(/^0x[0-9a-f]+$/i, "must be hex"),
+    authorization: z.object({
+      from: hexSchema(20),
+      to: hexSchema(20),
+      value: amount,
+      validAfter: amount,
+      validBefore: amount,
+      nonce: hexSchema(32),
+    }),
   }),
 });
 const reason = z

@@ -38,9 +38,17 @@ export class SkillClient {
     certificateId: string,
     { maxSecurityLevel = "LOW", skillMd }: InvocationOptions = {},
   ): Promise<InvocationDecision> {
-    const { data: certificate, status, error = "the reply is not a certificate" } = await this.verify(certificateId);
-    if (typeof certificate?.valid !== "boolean")
-      return { allowed: false, decision: status === 404 ? "refuse" : "unavailable", reasons: [error], warnings: [] };
+    const {
+      data: certificate,
+      status,
+      code,
+      error = "the reply is not a certificate",
+    } = await this.verify(certificateId);
+    if (typeof certificate?.valid !== "boolean") {
+      // A proxy's 404 page does not say that the certificate is unknown.
+      const isUnknown = status === 404 && code !== "INVALID_RESPONSE";
+      return { allowed: false, decision: isUnknown ? "refuse" : "unavailable", reasons: [error], warnings: [] };
+    }
 
     const { valid, summary, securityLevel, sourceHash, activeFlagCount, apiDisclaimer } = certificate;
     const isOtherFile =

@@ -22,7 +22,8 @@ export function parseGitHubUrl(typed: string, sourceRef?: string | null): GitHub
 
   // The rest stays whole: a branch with slashes cannot be told from the path, and the raw host does not need that.
   const located = sourceRef?.trim() ? withRef(rest, sourceRef.trim()) : rest.length ? rest : ["HEAD"];
-  const namesFile = rest.length > 1 && (view !== "tree" || /\.md$/i.test(rest.at(-1) ?? ""));
+  // GitHub shows a folder under /blob/ too, and a file under /tree/.
+  const namesFile = rest.length > 1 && (view === "tree" ? /\.md$/i : /\./).test(rest.at(-1) ?? "");
   const path = namesFile ? located : [...located, "SKILL.md"];
   return {
     rawPath: [owner, name, ...path].join("/"),
