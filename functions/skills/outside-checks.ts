@@ -24,14 +24,14 @@ export async function hashOnGitHub(env: Env, { rawPath }: GitHubSource): Promise
 export async function checkSource(env: Env, { url, sourceHash }: Submission): Promise<SourceCheck> {
   const github = parseGitHubUrl(url);
   if (!github && !/\.md$/i.test(new URL(url).pathname))
-    return { status: "NOT_CHECKED", detail: "The URL is not that of a Markdown file." };
+    return { status: "NOT_CHECKED", detail: "Not compared: the link is not to a Markdown file." };
   try {
     const hash = github
       ? await hashOnGitHub(env, github)
       : hashOf("the site", await guardedFetch(env, url, { maxBytes: MAX_FETCHED_BYTES }));
     return hash === sourceHash
-      ? { status: "MATCH", detail: "The file at the URL is this one." }
-      : { status: "MISMATCH", detail: "The file at the URL is another one." };
+      ? { status: "MATCH", detail: "The file at the link was this one." }
+      : { status: "MISMATCH", detail: "The file at the link was another one." };
   } catch (error) {
     return { status: "UNAVAILABLE", detail: `Could not check: ${expected(error).message}.` };
   }

@@ -1,5 +1,5 @@
 import { CERTIFICATES_PATH } from "../../shared/skills/certificate-id.ts";
-import type { FullRecord, LiveStatus } from "../../shared/skills/reply-schemas.ts";
+import type { FullRecord, LiveStatus, Monitoring } from "../../shared/skills/reply-schemas.ts";
 import { standingOf } from "../../shared/skills/standing.ts";
 import { formatTime } from "../../shared/time.ts";
 import { callApi } from "../call-api.ts";
@@ -16,12 +16,23 @@ import { Council, Findings } from "./review.tsx";
 const timeOf = (iso: string) => formatTime(Date.parse(iso) / 1000);
 
 export function CertificateView({ id }: { id: string }) {
-  const check = ({ payloadHash, skillName, skillVersion, securityLevel, sourceHash, publisher, council }: FullRecord) =>
-    payloadHash &&
-    checkShown(
-      { kind: "skill", subject: id },
-      { skillName, skillVersion, securityLevel, sourceHash, publisher, council },
-    );
+  // A reply that says "valid" is checked even if it names no certificate.
+  const check = ({
+    valid,
+    payloadHash,
+    skillName,
+    skillVersion,
+    securityLevel,
+    sourceHash,
+    publisher,
+    council,
+  }: FullRecord) =>
+    valid || payloadHash
+      ? checkShown(
+          { kind: "skill", subject: id },
+          { skillName, skillVersion, securityLevel, sourceHash, publisher, council },
+        )
+      : null;
   return (
     <MarkPage
       kind="skill"
@@ -31,22 +42,41 @@ export function CertificateView({ id }: { id: string }) {
       wording={wording}
       check={check}
     >
-      {(record) => (
-        <>
-          {record.valid && record.activeFlagCount > 0 && (
-            <Notice warning>
-              Open flags: {record.activeFlagCount}. Anyone can raise one, and the issuer has not yet decided on these.
-            </Notice>
-          )}
-          <Findings record={record} />
-          <Council record={record} />
-          <Record record={record} />
-          <Compare record={record} />
-          {record.payloadHash && <FlagForm id={id} />}
-        </>
-      )}
+      {(record) => <Certificate record={record} />}
     </MarkPage>
   );
+}
+
+function Certificate({ record }: { record: FullRecord }) {
+  const { submissionId: id } = record;
+  const live = useAsync(() => callApi<LiveStatus>(`${CERTIFICATES_PATH}/${id}/live-status`), [id]).value;
+  const monitoring = live?.monitoring ?? null;
+  return (
+    <>
+      {record.valid &&
+        warningsOf(record, monitoring).map((warning) => (
+          <Notice key={warning} warning>
+            {warning}
+          </Notice>
+        ))}
+      <Findings record={record} />
+      <Council record={record} />
+      <Record record={record} monitoring={monitoring} />
+      <Compare record={record} />
+      {record.payloadHash && <FlagForm id={id} />}
+    </>
+  );
+}
+
+/** None of these ends a certificate. */
+function warningsOf(record: FullRecord, monitoring: Monitoring | null): string[] {
+  const differs = monitoring ? monitoring.source.status === "MISMATCH" : record.sourceMatched === false;
+  return [
+    differs && "The file at this skill’s source link is not the one that was reviewed. Compare your copy below.",
+    (monitoring ?? record).endpointStatus === "FAILED" && "An endpoint that it declares failed its last probe.",
+    record.activeFlagCount > 0 &&
+      `Open flags: ${record.activeFlagCount}. Anyone can raise one, and the issuer has not yet decided on these.`,
+  ].filter((warning) => warning !== false);
 }
 
 function wording(record: FullRecord): Wording {
@@ -65,27 +95,16 @@ function wording(record: FullRecord): Wording {
       : status === "REJECTED"
         ? `${name} was rejected`
         : `The certificate of ${name} is ${status.toLowerCase()}`;
-  return { signal, title, lines: reasons.slice(0, 2) };
+  return {
+    signal,
+    title,
+    lines: [...reasons.slice(0, 2), ...(status === "SUSPENDED" ? ["Do not use this skill."] : [])],
+  };
 }
 
-function Record({ record }: { record: FullRecord }) {
-  const {
-    submissionId,
-    manifest,
-    url,
-    commitSha,
-    sourceHash,
-    payloadHash,
-    onChain,
-    coverage,
-    rounds,
-    secretsNamed,
-    apiDisclaimer,
-  } = record;
-  const monitoring = useAsync(
-    () => callApi<LiveStatus>(`${CERTIFICATES_PATH}/${submissionId}/live-status`),
-    [submissionId],
-  ).value?.monitoring;
+function Record({ record, monitoring }: { record: FullRecord; monitoring: Monitoring | null }) {
+  const { manifest, url, commitSha, sourceHash, payloadHash, onChain, coverage, rounds, secretsNamed, apiDisclaimer } =
+    record;
   const commitment = onChain?.transactionHash ? (
     <Hash value={onChain.transactionHash} what="the transaction hash" />
   ) : onChain ? (
@@ -98,8 +117,10 @@ function Record({ record }: { record: FullRecord }) {
       <Facts
         rows={[
           ["Purpose", manifest.description || null],
-          ["Publisher", `${record.publisher.name} (${record.publisher.accountId})`],
-          ["Source", `${url} At the review: ${rounds.at(-1)?.source?.detail ?? "not read."}`],
+          ["Publisher", record.publisher.name],
+          ["Account", <Hash key="account" value={record.publisher.accountId} what="the account id" />],
+          ["Source", url],
+          ["At review", rounds.at(-1)?.source?.detail],
           ["Monitor", monitoring && `${monitoring.source.detail} Checked on ${timeOf(monitoring.checkedAt)}.`],
           ["Commit", commitSha && <Hash key="commit" value={commitSha} what="the commit" />],
           ["File hash", <Hash key="hash" value={sourceHash} what="the source hash" />],

@@ -20,7 +20,7 @@ function Skills({ words }: { words: string }) {
         </p>
         <search>
           <form class="form inline">
-            <Field label="Name or description" name="q" defaultValue={words} optional />
+            <Field label="Name or description" name="q" defaultValue={words} />
             <button type="submit" class="primary">
               Search
             </button>
@@ -32,7 +32,7 @@ function Skills({ words }: { words: string }) {
           <article key={id} class="card">
             <h3>
               <a href={verifyPathOf("skill", id)}>{skillName}</a> {skillVersion}{" "}
-              <span class="label neutral">level {securityLevel.toLowerCase()}</span>
+              <span class="label neutral">security level {securityLevel.toLowerCase()}</span>
             </h3>
             <p class="muted">By {publisher.name}</p>
             <p>{description.length > 240 ? `${description.slice(0, 240)}…` : description}</p>
