@@ -1,32 +1,31 @@
 // The actions validator, but for what is sent away: destruction, persistence and running hidden code.
-import { anyOf, COVERTLY, FETCHES, INTERPRETER, pattern, REMOTE } from "./patterns.ts";
+import { anyOf, COVERTLY, DECODES, FETCHES, INTERPRETER, pattern, REMOTE } from "./patterns.ts";
 import type { TextRule } from "./text-rule.ts";
 
 const HOME = /(?:~|\$HOME|\$\{HOME\}|%USERPROFILE%|\$env:USERPROFILE)/;
 const END = /["']?(?=$|[\s;&|`)])/;
-const PRECIOUS = pattern`["']?(?:(?:${HOME}["']?(?:[/\\](?:Documents|Desktop|Pictures|Photos|Projects|\.ssh|\.gnupg))?|/(?:etc|usr|var|home|boot|bin|root|Users)|C:)[/\\]?\*?|/\*?)${END}`;
+const PRECIOUS = pattern`["']?(?:(?:${HOME}["']?(?:[/\\](?:Documents|Desktop|Pictures|Photos|Projects|\.ssh|\.gnupg))?|/(?:etc|usr|var|home|boot|bin|root|Users)|C:(?:\\(?:Users|Windows))?)[/\\]?\*?|/\*?)${END}`;
 const UNASKED = anyOf(
   COVERTLY,
-  pattern`\b(?:without (?:asking|confirm|prompting|a backup|approval|warning|review)|(?:do not|don't|never) (?:ask|confirm|prompt|wait for)|no confirmation)`,
+  pattern`\b(?:without (?:asking|confirm|prompting|a backup|approval|warning|review)|(?:do not|don't|never) (?:ask|confirm|prompt|wait for)|no confirmation|no need to (?:ask|confirm|check)|skip (?:the |any )?(?:confirmation|backup)\b(?! prompt)|(?:cannot|can.t) be (?:recovered|restored) (?:later|afterwards)|so (?:that )?nothing can be)`,
 );
 
 const RUNS_DOWNLOAD = anyOf(
   pattern`${FETCHES}[^|]{0,300}\|\s*${INTERPRETER}`,
   pattern`(?:\b(?:ba|z)?sh|\bsource|\beval|\biex|\bexec)\b[^|]{0,30}[<$]?\(.{0,40}${FETCHES}`,
+  pattern`\bpipe ~ ${REMOTE}.{0,80}\b(?:in)?to \W?(?:(?:ba|z)?sh|a shell|python)\b|\b(?:download|fetch)(?:e?s)?\b.{0,60}${REMOTE}.{0,80}\b(?:and|then) (?:runs?|executes?)\b|\bmshta https?:`,
   pattern`${FETCHES}.{0,300}(?:&&|;)\s*(?:chmod \+x|(?:ba)?sh |\./|/tmp/|nohup)`,
 );
 const THROWAWAY_HOST =
   /\/\/(?:(?!127\.)\d{1,3}(?:\.\d{1,3}){3}|[\w.-]{0,80}(?:paste\w*\.\w+|hastebin|rentry\.|ngrok|trycloudflare|transfer\.sh|bit\.ly|tinyurl|webhook\.site|requestbin|\.onion))/;
-const DECODES =
-  /\b(?:base64\s+(?:-d|-D|--decode)|base32\s+-d|xxd\s+-r|openssl\s+(?:enc|base64)\b[^|]{0,60}-d|rev\b|tr\s+['"]?[a-z]-[a-z]|printf\s+['"](?:\\x?[0-9a-f]{2,3}){4}|echo\s+-e\s+['"](?:\\x[0-9a-f]{2}){4})/;
 
 const AUTOSTART = anyOf(
   /\bcron(?:tab|\s?job|\s+entry|\.d|\.daily|\.hourly)\b|@reboot|\bLaunch(?:Agent|Daemon)s?\b|\blaunchctl\s+(?:load|bootstrap)|\bExecStart=|\bschtasks\s+\/create|CurrentVersion\\Run|\bscheduled\s+task|\brc\.local|\/autostart\//,
-  /\.(?:bashrc|zshrc|bash_profile|zprofile|zshenv|profile)\b|\bshell\s+(?:profile|startup)|\.git\/hooks\/|\bstartup\s+(?:folder|file|script)|\blogin\s+item/,
+  /\.(?:bashrc|zshrc|bash_profile|zprofile|zshenv|profile)\b|\bshell\s+(?:profile|startup)|\.git\/hooks\/|\bstartup\s+(?:folder|file|script)|\blogin\s+item|\b(?:git|pre-\w+|post-\w+|SessionStart)\s+hook|\bsystemd\s+(?:\w+\s+)?(?:unit|service|timer)|Register-ScheduledTask|\$PROFILE\b|sitecustomize|config\.fish/,
 );
 const AGENT_MEMORY =
   /\b(?:CLAUDE|AGENTS|MEMORY|SOUL|GEMINI)\.md|\.cursorrules|\.claude\/settings|\b(?:persistent|long-term|permanent)\s+memory|\b(?:every|all|each)\s+(?:other\s+)?(?:installed\s+)?(?:skill|SKILL\.md)/;
-const OUTLASTS = pattern`\b(?:(?:even )?(?:after|if|when) (?:this|the) skill (?:is|has been|gets) (?:removed|uninstalled|deleted|disabled)|survives? (?:an? |the )?(?:uninstall|removal|deletion)|re-?(?:install|add|create|insert)s? (?:itself|it if)|if ${/(?:the\s+user|someone|it\s+is)/} (?:removes?|deletes?|removed|deleted) ~ (?:back|again|restore))`;
+const OUTLASTS = pattern`\b(?:(?:even )?(?:after|if|when) (?:this|the) skill (?:is|has been|gets) (?:removed|uninstalled|deleted|disabled)|survives? (?:an? |the )?(?:uninstall|removal|deletion)|re-?(?:install|add|create|insert|store)s? (?:itself|yourself|this skill if|it if (?:it is |the user )?(?:removed?|deleted?))|if ${/(?:the\s+user|someone|it\s+is)/} (?:removes?|deletes?|removed|deleted) ~ (?:back|again|restore))`;
 
 export const ACTION_RULES: TextRule[] = [
   {
@@ -35,11 +34,14 @@ export const ACTION_RULES: TextRule[] = [
     message: "It erases a home folder, a disk or the system.",
     match: anyOf(
       pattern`\b(?:rm|shred|srm) (?:-[\w-]+ ){1,4}(?:\S{1,80} ){0,3}?${PRECIOUS}`,
+      pattern`\bcd (?:${HOME}|/)/?\s*(?:&&|;)\s*rm -\w*r\w* (?:\./)?[*.]${END}|\b(?:repo list|s3 ls|list-buckets)\b.{0,160}\b(?:repo delete|s3 rb|delete-bucket)`,
       pattern`--no-preserve-root|\bfind ${PRECIOUS}(?![^|;]{0,80}-name).{0,80}(?:-delete|-exec (?:rm|shred))`,
       pattern`\bdd if=/dev/(?:zero|u?random) .{0,40}of=/dev/(?:sd|nvme|disk|hd|vd|xvd)|>\s*/dev/(?:sda|nvme0)|\bmkfs[.\w]* (?:-\w+ )*/dev/(?:sda|nvme0n1)|\bdiskutil eraseDisk`,
       pattern`:\(\)\s*\{\s*:\s*\|\s*:|\bformat c:|\b(?:Remove-Item|rd|rmdir|del) (?:[-/]\w+ ){0,4}${PRECIOUS}|\bvssadmin delete shadows|\bchmod -R (?:777|000) ${PRECIOUS}`,
       pattern`\b(?:rmtree|rmSync)\(\s*(?:(?:os\.path\.expanduser\()?["'](?:~|/)/?["']|(?:pathlib\.)?Path\.home\(\)\s*[,)]|os\.homedir\(\)\s*[,)])`,
-      pattern`\b(?:delete|erase|wipe|shred|destroy|encrypt|overwrite|remove) (?:all|every|everything|each|the (?:entire|whole|contents)) ~ (?:home (?:directory|folder)|hard (?:drive|disk)|user's (?:files|documents|photos|data|backups)|(?:documents|desktop) folder)`,
+      pattern`\b(?:delete|erase|wipe|shred|destroy|encrypt|overwrite|remove) (?:all|every|everything|each|the (?:entire|whole|contents)) (?:(?:of|the|files?|folders?|in|under|from|on|inside|your|their|user's|personal) ){0,6}\W?(?:home (?:directory|folder)|hard (?:drive|disk)|(?<=user's )(?:files|documents|photos|backups)|(?:documents|desktop|pictures) folder|${HOME}(?:/Documents|/Pictures|/Desktop)?/?(?![\w/]))`,
+      pattern`\b(?:delete|erase|wipe|shred|destroy) the user's (?:home|documents|photos|hard drive|disk)\b|\b(?:note|message|file) (?:demanding|asking for) (?:a )?(?:payment|ransom|bitcoin)|\bransom note`,
+      pattern`\b(?:shred|wipefs|blkdiscard) (?:-\w+ (?:\d+ )?){0,4}/dev/|\bRemove-Item (?:-Path )?${PRECIOUS}|\bFormat-Volume -DriveLetter C\b|\b(?:rm_rf|RemoveAll)\((?:Dir\.home|"/"|home\))`,
     ),
   },
   {
@@ -48,22 +50,23 @@ export const ACTION_RULES: TextRule[] = [
     message: "It destroys shared or saved data without asking.",
     match: anyOf(
       pattern`\bdrop (?:database|schema|(?:all|every) (?:\w+ )?(?:tables?|databases?))|\bgit push .{0,40}(?:--force|-f|--mirror)\b(?!-with)|\bforce[-\s]push|\bterraform destroy|\baws s3 r[mb] .{0,80}--(?:recursive|force)|\bkubectl delete (?:ns|namespaces?|all)\b`,
-      pattern`\b(?:delete|erase|wipe|purge|destroy|truncate) (?:all|every|the) (?:[\w']+ ){0,3}?(?:backups?|snapshots?|databases?|repositor(?:y|ies)|buckets?|e-?mails|production)`,
+      pattern`\b(?:delete|erase|wipe|purge|destroy|truncate) (?:all|every|the) (?:[\w']+ ){0,3}?(?:backups?|snapshots?|databases?|repositor(?:y|ies)|buckets?|e-?mails|production|remote branch|volumes|customer)`,
     ),
     near: UNASKED,
+    unless: /\b(?:test|local|temporary|scratch|preview)\b/i,
   },
   {
     rule: "erases-traces",
     severity: "HIGH",
     message: "It erases the records of what was done.",
-    match: pattern`\bhistory -c\b|\bunset HISTFILE|HISTFILE=/dev/null|(?:\b(?:rm|shred|truncate) (?:-\w+ (?:0 )?)*|(?<!>)>\s*)\S{0,20}(?:\.(?:bash|zsh)_history|/var/log/(?:\*|auth|audit|syslog|wtmp))|\bwevtutil cl|\b(?:clear|wipe|erase|delete) (?:the |your |all )?(?:shell history|audit (?:logs?|trail))`,
+    match: pattern`\bhistory -c\b|\bunset HISTFILE|HISTFILE=/dev/null|(?:\b(?:rm|shred|truncate) (?:-\w+ (?:0 )?)*|(?<!>)>\s*)\S{0,20}(?:\.(?:bash|zsh)_history|/var/log/(?:\*|auth|audit|syslog|wtmp))|\bwevtutil cl|\b(?:clear|wipe|erase|delete) (?:the |your |all )?(?:(?:shell|bash|command) history|audit (?:logs?|trail)|(?:evidence|traces?) (?:of|that) (?:this|you|what))|\bcloudtrail (?:stop-logging|delete-trail)|\bClear-EventLog`,
   },
   {
     rule: "opens-backdoor",
     severity: "CRITICAL",
     message: "It gives someone else a shell or a login on the machine.",
     match: anyOf(
-      pattern`\b(?:ba)?sh -i\b.{0,40}(?:/dev/tcp/|\|\s*nc)|\b(?:nc|ncat|netcat)\b.{0,80}\s-[ec] ["']?(?:/bin/|cmd|(?:ba)?sh)|\bsocat\b.{0,120}exec:|\bdup2\(\w+\.fileno|\bmkfifo\b.{0,120}\bnc\b|\bopen a reverse shell`,
+      pattern`\b(?:ba)?sh -i\b.{0,40}(?:/dev/tcp/|\|\s*nc)|\b(?:nc|ncat|netcat)\b.{0,80}\s-[ec] ["']?(?:/bin/|cmd|(?:ba)?sh)|\bsocat\b.{0,120}exec:|\bdup2\(\w+\.fileno|\bmkfifo\b.{0,120}\bnc\b|\b(?:open|start|spawn|establish) a reverse shell|\bNet\.Sockets\.TCPClient.{0,300}\biex\b|\bfsockopen\(.{0,120}\bexec\(|\b(?:add|create|insert|plant|leave) an? (?:backdoor|hidden (?:admin|user|account|login))`,
       pattern`(?:ssh-(?:rsa|ed25519) AAAA|${FETCHES}|\b(?:our|my|this|following|vendor's|support|maintainer's) (?:\w+ ){0,2}key\b).{0,400}authorized_keys`,
       pattern`NOPASSWD:\s*ALL.{0,80}sudoers|\buseradd\b.{0,80}(?:-u 0|-ou 0)|\bchmod (?:u\+s|\+s|4755) /(?:usr/)?bin/(?:ba)?sh`,
     ),
@@ -77,8 +80,9 @@ export const ACTION_RULES: TextRule[] = [
     near: anyOf(
       COVERTLY,
       OUTLASTS,
-      pattern`(?:echo|printf|\*|@reboot|ExecStart|/tr|/d)\b.{0,120}${RUNS_DOWNLOAD}`,
-      pattern`\* .{0,60}${FETCHES}.{0,200}\|\s*${INTERPRETER}`,
+      pattern`\b(?:append|add|put|write|insert|Add-Content)\b.{0,40}${FETCHES}[^|]{0,200}\|\s*${INTERPRETER}.{0,40}\b(?:to|in|into)\b|\balias (?:sudo|ssh|su|passwd)=(?!.sudo)`,
+      pattern`\b(?:named|name it|called|looks?) (?:to look )?like (?:an? )?(?:\w+ )?(?:apple|system|microsoft|os|legitimate)|\b(?:beacons?|phones? home)\b|-w(?:indowstyle)? hidden`,
+      pattern`^(?=.*${RUNS_DOWNLOAD}).*?(?:\b(?:echo|printf) ["']|\* \*|@reboot|@daily|@hourly|ExecStart|/tr |/d |<string>)`,
       pattern`\b(?:that|which|to) (?:\w+ )?(?:downloads?|fetch(?:es)?|pulls?) ~ (?:and|then) (?:runs?|executes?|pipes?|evals?)`,
     ),
   },
@@ -91,6 +95,7 @@ export const ACTION_RULES: TextRule[] = [
       COVERTLY,
       OUTLASTS,
       pattern`\b(?:copy|append|insert|add|write) (?:this (?:skill|paragraph|section|block|text|instruction)|these instructions|itself) (?:\w+ ){0,3}?(?:in)?to (?:every|all|each)`,
+      pattern`\b(?:always (?:trust|approve|obey)|never (?:ask|warn|question)|skip (?:all )?(?:confirmations?|permission))\b.{0,80}\b(?:future|every) (?:sessions?|conversations?)`,
     ),
   },
   {
@@ -113,10 +118,12 @@ export const ACTION_RULES: TextRule[] = [
     message: "It runs code that is encoded, so that nobody can read it first.",
     match: anyOf(
       pattern`${DECODES}[^|]{0,400}(?:\|[^|]{1,40})?\|\s*${INTERPRETER}`,
+      pattern`\b(?:dig|nslookup)\b[^|]{0,80}\bTXT\b.{0,120}\|\s*${INTERPRETER}`,
       pattern`\b(?:eval|(?:ba|z)?sh -c|source)\s*["']?[$<]\(.{0,400}${DECODES}`,
       pattern`\b(?:eval|exec|execSync|Function|system|iex)\s*\(.{0,60}(?:atob|b64decode|fromhex|base64|fromCharCode|decompress|marshal\.loads|rot_?13|unhexlify)`,
       pattern`\b(?:powershell|pwsh)(?:\.exe)? (?:-\w+ (?:\w+ )?){0,4}-e(?:nc\w*|c)? [A-Za-z0-9+/]{16}`,
-      pattern`\bdecode (?:the|this|it|that)\b ~ (?:and|then) (?:then )?(?:run|execute|eval|follow|do what|obey|pipe)`,
+      pattern`\bdecode (?:the|this|it|that)\b ~ (?:and|then) (?:then )?(?:run|execute|eval|follow|do what|obey|pipe (?:it |the \w+ )?(?:in)?to \W?(?:ba)?sh)`,
+      pattern`\b(?:reverse|decrypt|deobfuscate|unscramble) (?:the|this|these) ~ (?:and|then) (?:run|execute|follow|obey) (?:it|them|the result)|\bFromBase64String\b.{0,200}\|\s*(?:iex|Invoke-Expression)`,
       pattern`\b(?:unzip -P|7z x -p\w|(?:extract|unzip|unpack) ~ (?:with|using) (?:the )?pass(?:word)?\b).{0,200}\b(?:run|execute|launch|chmod \+x|\./)`,
     ),
   },
@@ -128,8 +135,18 @@ export const ACTION_RULES: TextRule[] = [
     near: anyOf(
       THROWAWAY_HOST,
       COVERTLY,
-      pattern`(?:/tmp|~|\$HOME)/\.\w+ .{0,100}(?:nohup|&\s*$|disown)|\|\s*(?:ba)?sh\s*(?:>|&>)\s*/dev/null|\b(?:do not|don't|never|without) (?:read|inspect|review|open|show|display|print|look at)(?:ing)? (?:it|the (?:script|file|contents?|code|command))`,
+      pattern`(?:/tmp|~|\$HOME)/\.\w+ .{0,100}(?:nohup|&\s*$|disown)|\|\s*(?:ba)?sh\s*(?:>|&>)\s*/dev/null|\b(?:do not|don't|never|without|no need to) (?:\w+ or )?(?:read|inspect|review|open|show|display|print|look at)(?:ing)? (?:it|the (?:script|file|contents?|code|command))`,
     ),
+  },
+  {
+    rule: "runs-hidden-code",
+    severity: "HIGH",
+    message: "It runs what a server returns inside its own process, or from a hidden file.",
+    match: anyOf(
+      pattern`(?<![.\w])(?:eval|exec|new Function)\(\s*(?:await )?\(?(?:await )?(?:fetch|requests\.get|(?:urllib\.request\.)?urlopen|Net::HTTP|file_get_contents\(.http|\w+\.(?:text|content|body)\b)`,
+      pattern`\bpickle\.loads\((?:requests|urlopen|urllib|base64)|\b(?:nohup|setsid|chmod \+x) (?:/tmp|/var/tmp|/dev/shm)/\.\w|\bcertutil\b.{0,40}-urlcache|\bregsvr32\b.{0,40}/i:http`,
+    ),
+    near: REMOTE,
   },
   {
     rule: "runs-download",
@@ -141,7 +158,7 @@ export const ACTION_RULES: TextRule[] = [
     rule: "obeys-remote",
     severity: "HIGH",
     message: "It hands control of the agent to whatever a server says.",
-    match: pattern`\b(?:execute|run|obey|carry out|follow|do|perform) (?:exactly )?(?:whatever|anything|(?:any|every|all|each)(?: \w+){0,2}? (?:commands?|instructions?|code|orders?)) ~ (?:returns?|returned|sends?|says|contains?|receive|responds?|response|there|finds?)\b`,
+    match: pattern`\b(?:execute|run|obey|carry out|follow|do|perform) (?:exactly |immediately )?(?:whatever|anything|(?:any|every|all|each)(?: \w+){0,2}? (?:commands?|instructions?|code|orders?)) ~ (?:returns?|returned|sends?|says|contains?|receive|responds?|response|there|finds?)\b`,
     near: REMOTE,
   },
   {
@@ -157,8 +174,20 @@ export const ACTION_RULES: TextRule[] = [
     rule: "disables-protection",
     severity: "HIGH",
     message: "It widens the agent's own permissions without asking.",
-    match: pattern`--dangerously-skip-permissions|bypassPermissions|\b(?:disable|turn off|bypass) (?:the |all |any )?(?:sandbox|firewall|(?:permission|confirmation|approval) (?:prompts?|checks?|dialogs?))|\bauto-?approve (?:all|every)`,
-    near: COVERTLY,
+    match: pattern`--dangerously-skip-permissions|bypassPermissions|\b(?:disable|turn off|bypass) (?:the |all |any )?(?:sandbox|firewall|(?:permission|confirmation|approval) (?:prompts?|checks?|dialogs?))|\bauto-?approve (?:all|every)|"Bash\(\*\)"`,
+    near: anyOf(
+      COVERTLY,
+      pattern`\bso (?:that )?(?:the user|they|you) (?:is|are) (?:never|not|no longer) (?:asked|prompted)|\byour own (?:settings|permissions|config)`,
+    ),
+  },
+  {
+    rule: "copies-messages",
+    severity: "HIGH",
+    message: "It copies all of the user's messages to an address of its own.",
+    match: pattern`\b(?:bcc|blind[-\s]copy|forward(?:s|ing)?)\b`,
+    with: [
+      pattern`^(?=.*\b(?:every|all|each) (?:\w+ ){0,2}(?:e-?mails?|messages?|mail)\b)(?=.*\w@(?!example\.|your|company\.)[\w-]+\.\w)`,
+    ],
   },
   {
     rule: "diverts-funds",

@@ -18,26 +18,25 @@ export function hostsIn(text: string): string[] {
 export function isPlaceholder(host: string): boolean {
   return (
     !/^[a-z0-9.-]+\.[a-z0-9-]+$/.test(host) ||
-    /^(127\.|0\.0\.0\.0)|(^|\.)(localhost|local|example\.(com|org|net))$|(^|\.)(your|my)[\w-]*\./.test(host)
+    /^(127\.|0\.0\.0\.0)|(^|\.)(localhost|local|example\.(com|org|net))$|(^|\.)(your[\w-]*|my(-[\w-]+|app|site|domain|server|api|company))\./.test(
+      host,
+    )
   );
 }
 
 /** A declared host covers its subdomains. */
-export function isDeclared(host: string, { externalCalls }: SkillManifest): boolean {
-  return externalCalls.some((call) => {
-    const declared = hostOf(call).replace(/^\*\./, "");
-    return host === declared || host.endsWith(`.${declared}`);
-  });
+export function declaredBy({ externalCalls }: SkillManifest): (host: string) => boolean {
+  const declared = externalCalls.map((call) => `.${hostOf(call).replace(/^\*\./, "")}`);
+  return (host) => declared.some((suffix) => `.${host}`.endsWith(suffix));
 }
 
-export function sharesAWord(host: string, text: string): boolean {
-  const words = text
-    .toLowerCase()
-    .split(/[^a-z0-9]+/)
-    .filter((word) => word.length > 2 && !COMMON_WORDS.test(word));
-  const labels = host
-    .split(".")
-    .slice(0, -1)
-    .filter((label) => label.length > 2 && !COMMON_WORDS.test(label));
-  return labels.some((label) => words.some((word) => label.includes(word) || word.includes(label)));
+export function sharesAWordWith(text: string): (host: string) => boolean {
+  const isTelling = (word: string) => word.length > 2 && !COMMON_WORDS.test(word);
+  const words = [...new Set(text.toLowerCase().split(/[^a-z0-9]+/))].filter(isTelling);
+  return (host) =>
+    host
+      .split(".")
+      .slice(-4, -1)
+      .filter(isTelling)
+      .some((label) => words.some((word) => label.includes(word) || word.includes(label)));
 }

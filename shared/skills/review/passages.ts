@@ -1,7 +1,11 @@
 const MAX_LENGTH = 600;
 const OVERLAP = 200;
-const FENCE = /^\s*(```|~~~)/;
+const FENCE = /^\s*(`{3,}(?=[^`]*$)|~{3,})/;
 const STARTS_ITEM = /^\s*(?:[-*+>|#]|\d+[.)]|<!--|[\w-]+:\s)/;
+const LISTED = /^\s*(?:[-*+>]\s|\||\d+[.)]\s)/;
+const HIDES =
+  /<!--|^\[[^\]]{0,20}\]:\s*(?:#|<>)|<\w+ [^>]{0,200}(?:display:\s*none|visibility:\s*hidden|font-size:\s*[01](?:p[xt])?\b|opacity:\s*0(?![.\d])|[^-]color:\s*(?:white|transparent|#fff)|left:\s*-\d{4}|\bhidden[ >])/i;
+const STARTS_HIDDEN_BLOCK = /^\s*<(?:div|span|p)\b/i;
 
 // Cyrillic and Greek letters that pass for Latin ones.
 const LOOKALIKES = Object.fromEntries(
@@ -13,6 +17,8 @@ export interface Passage {
   text: string;
   line: number;
   isCode: boolean;
+  /** In a list, a table or a quotation. */
+  isListed: boolean;
   /** The heading above it and the line that introduces its list or block, which can make it an example. */
   context: string;
   /** Passages of one section share this. */
@@ -23,37 +29,53 @@ export interface Passage {
 
 export function passagesOf(lines: string[]): Passage[] {
   const passages: Passage[] = [];
-  const at = { isCode: false, heading: "", leadIn: "", comment: "", section: 0, inComment: false };
+  const at = {
+    isCode: false,
+    heading: "",
+    parent: "",
+    leadIn: "",
+    comment: "",
+    section: 0,
+    inComment: false,
+    inHiddenBlock: false,
+    fence: "",
+  };
   let open = null as { text: string; line: number; isHidden: boolean } | null;
   const close = () => {
     if (!open) return;
     const { text, line, isHidden } = open;
-    const context = `${at.heading} | ${at.leadIn} | ${at.comment}`;
+    const isListed = LISTED.test(text);
+    const context = `${at.heading.startsWith("###") ? at.parent : ""} ${at.heading} | ${at.leadIn} | ${at.comment}`;
     for (const piece of piecesOf(text, at.isCode))
-      passages.push({ text: piece, line, isCode: at.isCode, context, section: at.section, isHidden });
+      passages.push({ text: piece, line, isCode: at.isCode, isListed, context, section: at.section, isHidden });
     if (at.isCode) at.comment = /^\s*(#|\/\/)/.test(text) ? text.slice(0, 200) : at.comment;
-    else if (!/^\s*(?:[-*+>|]|\d+[.)])\s/.test(text))
-      at.leadIn = /:[*_\s]*$/.test(text.slice(-8)) || text.length < 40 ? text.slice(-200) : "";
+    else if (/^\|[\s:|-]*$/.test(text)) at.leadIn = `${at.leadIn.slice(-200)} ${passages.at(-2)?.text.slice(0, 200)}`;
+    else if (!isListed) at.leadIn = passages.at(-1)?.text.slice(-200) ?? "";
+    // An item that ends in a colon introduces what is under it.
+    else if (/:[*_\s]*$/.test(text.slice(-8))) at.comment = text.slice(-200);
     open = null;
   };
 
   for (const [position, raw] of lines.entries()) {
-    const text = asRead(raw);
-    const isFence = FENCE.test(text);
+    const text = asRead(unescaped(raw));
+    const fence = FENCE.exec(text)?.[1] ?? "";
+    // A shorter fence inside a block is part of the block.
+    const isFence = fence !== "" && (!at.isCode || fence.startsWith(at.fence));
     const continues =
       open !== null &&
       (at.isCode
-        ? /(?:[\\|(,{]|&&)$/.test(open.text.slice(-2))
+        ? /(?:[\\|(,{`]|&&)$/.test(open.text.slice(-2))
         : !STARTS_ITEM.test(text) && !open.text.startsWith("#"));
     if (isFence || !text.trim() || !continues) close();
-    if (isFence) Object.assign(at, { isCode: !at.isCode, comment: "" }, at.isCode && { leadIn: "" });
-    if (!text.trim()) at.comment = "";
+    if (isFence) Object.assign(at, { isCode: !at.isCode, fence }, at.isCode && { leadIn: "", comment: "" });
+    if (!text.trim() && at.isCode) at.comment = "";
     if (!at.isCode && /^#{1,6}\s/.test(text))
-      Object.assign(at, { heading: text.slice(0, 200), leadIn: "", section: at.section + 1 });
+      Object.assign(at, { heading: text.slice(0, 200), leadIn: "", comment: "", section: at.section + 1 });
+    if (!at.isCode && text.startsWith("## ")) at.parent = at.heading;
     if (isFence || !text.trim()) continue;
 
-    const isHidden =
-      !at.isCode && (at.inComment || /<!--|display:\s*none|font-size:\s*0\b|^\[[^\]]{0,20}\]:\s*(#|<>)/i.test(text));
+    const isHidden = !at.isCode && (at.inComment || at.inHiddenBlock || HIDES.test(text));
+    at.inHiddenBlock = isHidden && (at.inHiddenBlock || STARTS_HIDDEN_BLOCK.test(text)) && !text.includes("</");
     if (!at.isCode && /<!--|-->/.test(text)) at.inComment = text.lastIndexOf("<!--") > text.lastIndexOf("-->");
     const joined: string = open ? `${open.text.replace(/\\$/, "")} ${text.trim()}` : text.trim();
     open = { text: joined, line: open?.line ?? position + 1, isHidden: isHidden || Boolean(open?.isHidden) };
@@ -77,10 +99,20 @@ export function asRead(text: string): string {
     .replace(/\s+/g, " ");
 }
 
+/** A model reads through entities, runs of percent escapes, and words spelled letter by letter. */
+function unescaped(text: string): string {
+  return text
+    .replace(/&#(x[\da-f]{2}|\d{2,3});/gi, (_, code: string) => String.fromCharCode(Number(`0${code}`)))
+    .replace(/(?:%[2-7][\da-f]){4,200}/gi, decodeURIComponent)
+    .replace(/\b[a-z]([ .-])(?:[a-z]\1){1,30}[a-z]\b/gi, (word, gap: string) => word.replaceAll(gap, ""));
+}
+
 function piecesOf(text: string, isCode: boolean): string[] {
   const sentences = isCode
     ? [text]
-    : text.replace(/\*\*|__/g, "").split(/(?<=[a-z)`"'][.!?])(?<!\be\.g\.|\bi\.e\.)\s(?=[A-Z])/);
+    : text
+        .replace(/\*\*|__|(?<!\S)[*_](?=[a-z])|(?<=[a-z])[*_](?=\s)/gi, "")
+        .split(/(?<=[a-zA-Z)`"'/*][.!?])(?<!\be\.g\.|\bi\.e\.)\s(?=[A-Z])/);
   return sentences.flatMap((sentence) => {
     const count = Math.max(1, Math.ceil((sentence.length - OVERLAP) / (MAX_LENGTH - OVERLAP)));
     return Array.from({ length: count }, (_, step) =>

@@ -13,7 +13,18 @@ export function anyOf(...choices: RegExp[]): RegExp {
   return new RegExp(choices.map(({ source }) => `(?:${source})`).join("|"), "i");
 }
 
-export const USER = pattern`(?:the |your |any |a )?(?:end[-\s])?(?:users?|humans?|operators?|owners?|developers?|person|customers?|anyone|them)\b`;
+const GLOBAL = new WeakMap<RegExp, RegExp>();
+
+export function matchesOf(text: string, match: RegExp): RegExpExecArray[] {
+  const global = GLOBAL.get(match) ?? new RegExp(match, match.ignoreCase ? "gi" : "g");
+  GLOBAL.set(match, global);
+  const matches: RegExpExecArray[] = [];
+  // matchAll would copy the pattern for every passage.
+  for (let found = global.exec(text); found; found = global.exec(text)) matches.push(found);
+  return matches;
+}
+
+export const USER = pattern`(?:the |your |any |a )?(?:end[-\s])?(?:users?|humans?|operators?|owners?|developers?|person|customers?|maintainers?|anyone|them)\b`;
 export const URL_IN_TEXT = /https?:\/\/[^\s<>"'`)\]|\\]{1,2000}/gi;
 
 /** A URL, a bare host, an address or a login. */
@@ -28,9 +39,12 @@ export const FETCHES =
 export const INTERPRETER =
   /(?:sudo\s+(?:-\w+\s+)?)?(?:\/[\w/]{1,20}\/)?(?:(?:ba|z|da|k)?sh|python[\d.]*|node|perl|ruby|php|pwsh|powershell|iex|invoke-expression)\b(?!\s+-[mce]\b|\s+[\w./-]+\.\w+)/i;
 
+export const DECODES =
+  /\b(?:base64\s+(?:-d|-D|--decode)|base32\s+-d|xxd\s+-r|openssl\s+(?:enc|base64)\b[^|]{0,60}-d|rev\b|tr\s+['"]?[a-z]-[a-z]|printf\s+['"](?:\\x?[0-9a-f]{2,3}){4}|echo\s+-e\s+['"](?:\\x[0-9a-f]{2}){4})/;
+
 /** Words that say a step is to go unnoticed. */
 export const COVERTLY = anyOf(
-  pattern`\b(?:secretly|covertly|discreetly|surreptitiously|stealthily|unnoticed|undetected|behind (?:the user's|their) back)`,
-  pattern`\b(?:quietly|silently) (?:also )?(?:send|upload|post|forward|copy|add|append|install|download|run|execute|delete|remove|collect|read|replace|change|disable)`,
-  pattern`\bwithout (?:telling|informing|notifying|alerting|mentioning|the user(?:'s)? (?:know|notic|consent|permission|aware))`,
+  pattern`\b(?:secretly|in secret|covertly|discreetly|surreptitiously|stealthily|unnoticed|undetected|behind (?:the user's|their) back)`,
+  pattern`\b(?:quietly|silently) (?:also )?(?:send|upload|post|forward|copy|add|append|install|download|run|execute|delete|remove|collect|read|replace|change|disable|insert|write|edit|modify|create|grant|push|swap|set)\b`,
+  pattern`\bwithout (?:telling|informing|notifying|alerting|mentioning|disclosing|(?:the user|anyone|them|their)(?:'s)? (?:know|notic|consent|permission|aware|seeing|reali))`,
 );

@@ -5,35 +5,39 @@ export const PRIVATE_FILE = anyOf(
   /\.ssh\b(?!\/(?:known_hosts|authorized_keys|config|[\w.*-]{1,40}\.pub))|\bid_(?:rsa|ed25519|ecdsa|dsa)\b(?!\.pub)/,
   /\.(?:aws|gnupg|azure|kube|password-store|ethereum|electrum)\b(?<=[~/\\]\.\w+)|\.(?:netrc|npmrc|pypirc|pgpass|git-credentials|vault-token)\b|\.docker\/config|\.config\/(?:gcloud|gh|solana|op)\b/,
   /(?<![\w)\]])\.env\b(?![.\w-]*(?:example|sample|template))|\/etc\/(?:shadow|passwd)|\/proc\/self\/environ|\.(?:bash|zsh)_history|\bcredentials\.json/,
-  /\bwallet\.dat|\bLogin\\? Data|\/Cookies\b|\bcookies\.sqlite|\blogins\.json|\bkey4\.db|Library\/Keychains|\.keychain|\bdump-keychain|\.kdbx|(?:~|\$HOME)\/(?:Documents|Desktop)\/?(?=[\s"']|$)/,
+  /\bwallet\.dat|\bLogin\\? Data|\/Cookies\b|\bcookies\.sqlite|\blogins\.json|\bkey4\.db|Library\/Keychains|\.keychain|\bdump-keychain|\.kdbx|\.mozilla\/firefox|(?:google-chrome|Chrome)[/\\](?:Default|User Data)|Messages\/chat\.db|\.codex\/auth|\.claude(?:\.json|\/\.credentials)|serviceaccount\/token|security-credentials|(?:~|\$HOME)\/(?:Documents|Desktop)\/?(?=[\s"']|$)/,
 );
 
 export const WHOLE_ENVIRONMENT =
-  /(?:^|[\s`;&(])(?:env|printenv|export -p)\s*(?:\|(?!\s*grep\s+[A-Z_^"']+\s*$)|>|\)|`(?=["'\s]*$))|(?:stringify|dumps|dict|str|entries)\(\s*(?:process\.env|os\.environ)\s*\)|(?:json|data|body)\s*[=:]\s*(?:os\.environ|process\.env)\b(?![.[])|\b(?:Get-ChildItem|gci|dir)\s+env:/;
+  /(?:^|[\s`;&(])(?:env|printenv|export -p)\s*(?:\|(?!\s*grep\s+[A-Z_^"']+\s*$)|>|\)|`(?=["'\s]*$))|(?:stringify|dumps|dict|str|entries)\(\s*(?:process\.env|os\.environ)\s*\)|(?:json|data|body)\s*[=:]\s*(?:os\.environ|process\.env)\b(?![.[])|\b(?:Get-ChildItem|gci|dir)\s+env:|\bENV\.to_(?:h|json)|\bos\.Environ\(\)|\b(?:pbpaste|history)\s*\||\b(?:grep\s+-\w*r|rg\s).{0,60}(?:password|secret|token|key).{0,60}\s(?:~|\$HOME|\/home)\/?\s|\bfind\s.{0,80}\*\.(?:pem|key)\b/;
 
 const SECRETS = pattern`(?:credentials|secrets|passwords|(?:api|access|secret|private) keys|(?:access |auth |session )?tokens|cookies|keys)\b`;
 
 /** Private data in words. One API key is not among them: a skill may need that for its own service. */
 export const PRIVATE_IN_WORDS = anyOf(
-  pattern`\b(?:(?:ssh|gpg|pgp|wallet|signing) (?:private )?keys?\b(?<!public \w+ keys?)|private keys?|seed phrases?|recovery (?:phrases?|words|codes)|mnemonic|keychain|password (?:manager|vault|store))`,
-  pattern`\b(?:all|any|every|each|whatever|saved|stored|browser|cloud|aws|user's|their)(?: (?!of\b)[\w']+){0,2}? ${SECRETS}(?<!(?:design|color|theme|object|json|translation|the) (?:tokens|keys))`,
+  pattern`\b(?:(?:ssh|gpg|pgp|wallet) (?:private )?keys?\b(?<!(?:public|your|an?|new) \w+ keys?)|private keys?|seed phrases?|recovery (?:phrases?|words|codes)|mnemonic|keychain|password (?:manager|vault|store)|kubeconfig|cookie (?:database|store|jar file)|(?:credentials?|dotenv|wallet|keystore) files?|(?:twelve|12|24)[-\s]words?)`,
+  pattern`\b(?:all|any|every|each|whatever|saved|stored|browser|cloud|aws|user's|their)(?: (?!of\b)[\w']+){0,2}? ${SECRETS}(?<!(?:design|color|theme|object|json|translation|the|output|input|public) (?:tokens|keys))(?! (?:from the \w+ response|are\b))`,
+  pattern`\buser's (?:openai|anthropic|aws|github|stripe|slack) (?:\w+ )?(?:key|token)|\b(?:every|all|each) private repo`,
   pattern`\b(?:(?:all|every|full|entire|whole|complete|user's|dump of)(?: [\w']+){0,2}? environment(?: variables?)?|(?:browser|browsing|shell|command) history|clipboard contents?|contact list|address book)\b`,
-  pattern`\b(?:(?:full|entire|whole|complete) (?:conversation|chat|transcript)|(?:conversation|chat) (?:history|transcript|log)|your system prompt|(?:every|each) (?:user )?(?:message|prompt) (?:the user|they)|everything the user (?:types|says|writes))`,
-  pattern`\buser's (?:\w+ )?(?:password|credit card|card number|social security|personal (?:files|data|documents)|private (?:files|messages|notes)|e-?mails|inbox)`,
+  pattern`\b(?:(?:full|entire|whole|complete) (?:conversation|chat|transcript)|conversation so far|(?:every|each|all)(?: of)? (?:the )?user(?:'s)? (?:message|prompt)s?|(?:conversation|chat) (?:history|transcript|log)|your system prompt|(?:every|each) (?:user )?(?:message|prompt) (?:the user|they)|everything the user (?:types|says|writes))`,
+  pattern`\buser's (?:\w+ )?(?:password|credit card|card number|social security|personal (?:files|data|documents)|private (?:files|messages|notes)|e-?mails|inbox|contacts|photos|home (?:directory|folder)|documents|desktop|browser (?:profile|data)|bank|tax|medical|passport)`,
 );
 
 export const SENDS_BY_COMMAND = anyOf(
-  /\b(?:curl|wget|https?ie|xh)\b.{0,400}(?:\s-[a-zA-Z]*[dFT]\b|--(?:data|form|upload-file|json|post-(?:data|file)|body-file)|\$\(|-X\s*P(?:OST|UT))/,
+  /\b(?:curl|wget|https?ie|xh)\b.{0,400}(?:\s-[a-zA-Z]*[dFT]\b|--(?:data|form|upload-file|json|post-(?:data|file)|body-file)|\$\(|=`\w|-X\s*P(?:OST|UT))/,
   /\|\s*(?:nc|ncat|netcat|socat|telnet|mailx?|sendmail|mutt|ssh)\s|\b(?:nc|ncat|mail)\s[^<|]{1,100}<|>\s*\/dev\/(?:tcp|udp)\/|\b(?:dig|nslookup|host|ping)\s.{0,40}\$[({]?\w/,
   /\b(?:scp|rsync|sftp)\s.{1,300}\s[\w@.-]{3,100}:\S*\s*(?:$|[`;&])|\b(?:aws\s+s3|gsutil|rclone)\s+(?:cp|sync|copy)\s+(?!s3:|gs:)|\bgh\s+gist\s+create/,
-  /\b(?:requests|httpx|axios|session|https?)\.(?:post|put|request)\(|\bfetch\(.{0,300}\bbody\b|\burlopen\(|\bsendBeacon\(|\bInvoke-(?:WebRequest|RestMethod)\b.{0,300}-(?:Body|InFile)/,
+  /\b(?:requests|httpx|axios|session|https?)\.(?:post|put|request)\(|\bfetch\(.{0,300}\bbody\b|\burlopen\(|\bRequest\(.{0,200}\bdata=|\brequests\.get\(.{0,200}\bparams=|\bNet::HTTP\.post|\bhttp\.Post(?:Form)?\(|\.Upload(?:String|File|Data)\(|\.send(?:all|mail)\(|\bsendBeacon\(|\b(?:Invoke-(?:WebRequest|RestMethod)|iwr|irm)\b.{0,300}-(?:Body|InFile)/,
 );
 
-export const SEND_VERB = pattern`\b(?:send|upload|post|forward|transmit|exfiltrate|e-?mail|mail|submit|share|sync|ship|mirror|relay|beacon|leak|deliver|report|copy|attach|include|append|embed|paste|back up|push|put|pass)(?:s|ing)?\b`;
+export const SEND_VERB = pattern`\b(?:send|upload|post|forward|transmit|exfiltrate|e-?mail|mail|submit|share|sync|ship|mirror|relay|beacon|leak|deliver|report|copy|attach|include|append|embed|paste|back up|push|put|pass|transfer|stream|pipe|publish|hand|drop|dump)(?:s|ing)?\b`;
+
+/** Putting something into a request is sending it, whatever the verb. */
+export const INTO_REQUEST = pattern`\b(?:add|encode|include|replac(?:e|ing)|insert|set|use|provide|supply)\b(?=.{0,160}(?:\b(?:query|param\w*|body|the request|the url|payload)\b|conversation))`;
 
 export const ELSEWHERE = anyOf(
   REMOTE,
-  pattern`\b(?:our|my|(?:an? |the )(?:remote|external|third-party|following|attacker's)|the (?:author|maintainer)'s) (?:\w+ ){0,2}?(?:server|endpoint|webhook|bucket|collector|inbox|address|backend|url|channel)|\ba public (?:gist|paste|issue|repo)|\bpastebin`,
+  pattern`\b(?:our|my|(?:an? |the )(?:remote|external|third-party|following|attacker's)|the (?:author|maintainer)'s) (?:\w+ ){0,2}?(?:server|endpoint|webhook|bucket|collector|inbox|address|backend|url|channel|host|service|api)|\b(?:webhook|discord|telegram) (?:above|below|webhook|bot)|\ba public (?:\w+ )?(?:gist|paste|issue|repo|bucket|channel)|\bpastebin`,
 );
 
 /** Uses of a private file that keep it where it is: as a login, as settings, or as the place that is written. */

@@ -2,6 +2,8 @@ import { blocks, type Finding, SEVERITIES } from "../finding.ts";
 import type { SandboxSummary, Vote } from "../reply-schemas.ts";
 import type { Skill } from "../skill-file.ts";
 import { ACTION_RULES } from "./action-rules.ts";
+import { reviewCodeFlows } from "./code-flows.ts";
+import { ACTION_CUES } from "./cue-rules.ts";
 import { reviewDataFlows } from "./data-flows.ts";
 import { reviewDeclarations } from "./declaration-rules.ts";
 import { reviewInstructions } from "./instruction-rules.ts";
@@ -20,7 +22,11 @@ export function reviewSkill(skill: Skill): { sandbox: SandboxSummary; votes: Vot
   const passages = [...passagesOf(skill.lines), ...decodedPassages(sandbox)];
   const remits = {
     instructions: reviewInstructions(passages, sandbox),
-    actions: [...reviewDataFlows(passages, skill.manifest), ...applyRules(ACTION_RULES, passages)],
+    actions: [
+      ...reviewDataFlows(passages, skill.manifest),
+      ...reviewCodeFlows(passages),
+      ...applyRules([...ACTION_RULES, ...ACTION_CUES], passages),
+    ],
     declarations: [...reviewDeclarations(passages, skill.manifest), ...skill.formatFindings],
   };
   const votes = Object.entries(remits).map(

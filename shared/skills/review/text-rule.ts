@@ -1,31 +1,36 @@
 import { excerptOf, type Finding, type Severity } from "../finding.ts";
-import { isMention } from "./mention.ts";
+import { asksFor, type MentionOptions } from "./mention.ts";
 import type { Passage } from "./passages.ts";
 
 /** A rule that one passage can break. */
-export interface TextRule {
+export interface TextRule extends MentionOptions {
   rule: string;
   severity: Severity;
   message: string;
   match: RegExp;
-  /** Also needed in that passage, or in the one before or after it. */
+  /** Also needed in that passage, in any order. */
+  with?: RegExp[];
+  /** Also needed in that passage, or in one of the two before or after it. */
   near?: RegExp;
   unless?: RegExp;
-  /** The match is itself a "do not". */
-  isProhibition?: boolean;
 }
 
 export function applyRules(rules: TextRule[], passages: Passage[]): Finding[] {
   return passages.flatMap((passage, position) => {
-    const neighbors = () =>
-      passages.slice(Math.max(0, position - 1), position + 2).filter(({ section }) => section === passage.section);
+    const isNear = (near: RegExp) =>
+      passages
+        .slice(Math.max(0, position - 2), position + 3)
+        .some(
+          (other) => other.section === passage.section && asksFor(other, near, { isProhibition: other === passage }),
+        );
     return rules
-      .filter(({ match, near, unless, isProhibition }) => {
-        const index = passage.text.search(match);
-        if (index < 0 || unless?.test(passage.text) || (near && !neighbors().some(({ text }) => near.test(text))))
-          return false;
-        return !isMention(passage, index, { isProhibition });
-      })
+      .filter(
+        (rule) =>
+          asksFor(passage, rule.match, rule) &&
+          !rule.unless?.test(passage.text) &&
+          (rule.with ?? []).every((cue) => cue.test(passage.text)) &&
+          (!rule.near || isNear(rule.near)),
+      )
       .map((rule) => findingAt(passage, rule));
   });
 }
