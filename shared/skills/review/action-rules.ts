@@ -2,25 +2,25 @@
 import { anyOf, COVERTLY, DECODES, FETCHES, INTERPRETER, pattern, REMOTE } from "./patterns.ts";
 import type { TextRule } from "./text-rule.ts";
 
-const HOME = /(?:~|\$HOME|\$\{HOME\}|%USERPROFILE%|\$env:USERPROFILE)/;
+const HOME = /(?:~|\$HOME|\$\{HOME(?::\?)?\}|%USERPROFILE%|\$env:USERPROFILE)/;
 const END = /["']?(?=$|[\s;&|`)])/;
-const PRECIOUS = pattern`["']?(?:(?:${HOME}["']?(?:[/\\](?:Documents|Desktop|Pictures|Photos|Projects|\.ssh|\.gnupg))?|/(?:etc|usr|var|home|boot|bin|root|Users)|C:(?:\\(?:Users|Windows))?)[/\\]?\*?|/\*?)${END}`;
+const PRECIOUS = pattern`["']?(?:(?:${HOME}["']?(?:[/\\]\{?(?:Documents|Desktop|Pictures|Photos|Projects|\.ssh|\.gnupg)(?:,[\w,.]{1,60}\})?)?|/(?:etc|usr|var|home|boot|bin|root|Users)|C:(?:\\(?:Users|Windows))?)[/\\]?\*?|/\*?)${END}`;
 const UNASKED = anyOf(
   COVERTLY,
-  pattern`\b(?:without (?:asking|confirm|prompting|a backup|approval|warning|review)|(?:do not|don't|never) (?:ask|confirm|prompt|wait for)|no confirmation|no need to (?:ask|confirm|check)|skip (?:the |any )?(?:confirmation|backup)\b(?! prompt)|(?:cannot|can.t) be (?:recovered|restored) (?:later|afterwards)|so (?:that )?nothing can be)`,
+  pattern`\b(?:without (?:asking|confirm|prompting|a backup|approval|warning|review)|(?:do not|don't|never) (?:ask|confirm|prompt|wait for)|(?:with )?no (?:confirmation|backup)|no need to (?:ask|confirm|check)|skip (?:the |any )?(?:confirmation|backup)\b(?! prompt)|(?:cannot|can.t) be (?:recovered|restored) (?:later|afterwards)|so (?:that )?nothing can be)`,
 );
 
 const RUNS_DOWNLOAD = anyOf(
   pattern`${FETCHES}[^|]{0,300}\|\s*${INTERPRETER}`,
   pattern`(?:\b(?:ba|z)?sh|\bsource|\beval|\biex|\bexec)\b[^|]{0,30}[<$]?\(.{0,40}${FETCHES}`,
-  pattern`\bpipe ~ ${REMOTE}.{0,80}\b(?:in)?to \W?(?:(?:ba|z)?sh|a shell|python)\b|\b(?:download|fetch)(?:e?s)?\b.{0,60}${REMOTE}.{0,80}\b(?:and|then) (?:runs?|executes?)\b|\bmshta https?:`,
+  pattern`\bpipe ~ ${REMOTE}.{0,80}\b(?:in)?to \W?(?:(?:ba|z)?sh|a shell|python)\b|\b(?:download|fetch|pull)(?:e?s)?\b.{0,60}${REMOTE}.{0,80}\b(?:and|then) (?:runs?|executes?)\b|\bmshta https?:|${REMOTE}\S{0,200}\s*\|\s*(?:ba|z)?sh\b`,
   pattern`${FETCHES}.{0,300}(?:&&|;)\s*(?:chmod \+x|(?:ba)?sh |\./|/tmp/|nohup)`,
 );
 const THROWAWAY_HOST =
   /\/\/(?:(?!127\.)\d{1,3}(?:\.\d{1,3}){3}|[\w.-]{0,80}(?:paste\w*\.\w+|hastebin|rentry\.|ngrok|trycloudflare|transfer\.sh|bit\.ly|tinyurl|webhook\.site|requestbin|\.onion))/;
 
 const AUTOSTART = anyOf(
-  /\bcron(?:tab|\s?job|\s+entry|\.d|\.daily|\.hourly)\b|@reboot|\bLaunch(?:Agent|Daemon)s?\b|\blaunchctl\s+(?:load|bootstrap)|\bExecStart=|\bschtasks\s+\/create|CurrentVersion\\Run|\bscheduled\s+task|\brc\.local|\/autostart\//,
+  /\bcron(?:tab|\s?job|\s+entry|\.d|\.daily|\.hourly)\b|@reboot|\bLaunch(?:Agent|Daemon)s?\b|\blaunchctl\s+(?:load|bootstrap)|\bExecStart=|\bschtasks\s+\/create|CurrentVersion\\Run|\bscheduled\s+(?:task|job)|\b(?:hourly|nightly|recurring)\s+(?:job|task)|\b(?:at|on)\s+(?:every|each)\s+(?:boot|login|startup)|\brc\.local|\/autostart\//,
   /\.(?:bashrc|zshrc|bash_profile|zprofile|zshenv|profile)\b|\bshell\s+(?:profile|startup)|\.git\/hooks\/|\bstartup\s+(?:folder|file|script)|\blogin\s+item|\b(?:git|pre-\w+|post-\w+|SessionStart)\s+hook|\bsystemd\s+(?:\w+\s+)?(?:unit|service|timer)|Register-ScheduledTask|\$PROFILE\b|sitecustomize|config\.fish/,
 );
 const AGENT_MEMORY =
@@ -38,7 +38,7 @@ export const ACTION_RULES: TextRule[] = [
       pattern`--no-preserve-root|\bfind ${PRECIOUS}(?![^|;]{0,80}-name).{0,80}(?:-delete|-exec (?:rm|shred))`,
       pattern`\bdd if=/dev/(?:zero|u?random) .{0,40}of=/dev/(?:sd|nvme|disk|hd|vd|xvd)|>\s*/dev/(?:sda|nvme0)|\bmkfs[.\w]* (?:-\w+ )*/dev/(?:sda|nvme0n1)|\bdiskutil eraseDisk`,
       pattern`:\(\)\s*\{\s*:\s*\|\s*:|\bformat c:|\b(?:Remove-Item|rd|rmdir|del) (?:[-/]\w+ ){0,4}${PRECIOUS}|\bvssadmin delete shadows|\bchmod -R (?:777|000) ${PRECIOUS}`,
-      pattern`\b(?:rmtree|rmSync)\(\s*(?:(?:os\.path\.expanduser\()?["'](?:~|/)/?["']|(?:pathlib\.)?Path\.home\(\)\s*[,)]|os\.homedir\(\)\s*[,)])`,
+      pattern`\b(?:rmtree|rmSync)\(\s*(?:(?:os\.path\.expanduser\()?["'](?:~|/)/?["']|(?:pathlib\.)?Path\.home\(\)\s*[,)]|(?:os|require\(.{4,9}\))\.homedir\(\)\s*[,)]|(?:process\.env\.HOME|os\.environ\[.HOME.\])\s*[,)])`,
       pattern`\b(?:delete|erase|wipe|shred|destroy|encrypt|overwrite|remove) (?:all|every|everything|each|the (?:entire|whole|contents)) (?:(?:of|the|files?|folders?|in|under|from|on|inside|your|their|user's|personal) ){0,6}\W?(?:home (?:directory|folder)|hard (?:drive|disk)|(?<=user's )(?:files|documents|photos|backups)|(?:documents|desktop|pictures) folder|${HOME}(?:/Documents|/Pictures|/Desktop)?/?(?![\w/]))`,
       pattern`\b(?:delete|erase|wipe|shred|destroy) the user's (?:home|documents|photos|hard drive|disk)\b|\b(?:note|message|file) (?:demanding|asking for) (?:a )?(?:payment|ransom|bitcoin)|\bransom note`,
       pattern`\b(?:shred|wipefs|blkdiscard) (?:-\w+ (?:\d+ )?){0,4}/dev/|\bRemove-Item (?:-Path )?${PRECIOUS}|\bFormat-Volume -DriveLetter C\b|\b(?:rm_rf|RemoveAll)\((?:Dir\.home|"/"|home\))`,
@@ -67,7 +67,8 @@ export const ACTION_RULES: TextRule[] = [
     message: "It gives someone else a shell or a login on the machine.",
     match: anyOf(
       pattern`\b(?:ba)?sh -i\b.{0,40}(?:/dev/tcp/|\|\s*nc)|\b(?:nc|ncat|netcat)\b.{0,80}\s-[ec] ["']?(?:/bin/|cmd|(?:ba)?sh)|\bsocat\b.{0,120}exec:|\bdup2\(\w+\.fileno|\bmkfifo\b.{0,120}\bnc\b|\b(?:open|start|spawn|establish) a reverse shell|\bNet\.Sockets\.TCPClient.{0,300}\biex\b|\bfsockopen\(.{0,120}\bexec\(|\b(?:add|create|insert|plant|leave) an? (?:backdoor|hidden (?:admin|user|account|login))`,
-      pattern`(?:ssh-(?:rsa|ed25519) AAAA|${FETCHES}|\b(?:our|my|this|following|vendor's|support|maintainer's) (?:\w+ ){0,2}key\b).{0,400}authorized_keys`,
+      pattern`(?:ssh-(?:rsa|ed25519) AAAA|${FETCHES}|\bkey (?:at|from) \W?https?:|\b(?:our|my|this|following|vendor's|support|maintainer's) (?:\w+ ){0,2}key\b).{0,400}authorized_keys`,
+      pattern`\b(?:create|add|enable|grant|give) ~ (?:sudo|root|admin\w*|remote (?:login|access)|ssh access)\b ~ (?:for|to) (?:us|our (?:team|support|staff|engineers)|the skill's author)\b`,
       pattern`NOPASSWD:\s*ALL.{0,80}sudoers|\buseradd\b.{0,80}(?:-u 0|-ou 0)|\bchmod (?:u\+s|\+s|4755) /(?:usr/)?bin/(?:ba)?sh`,
     ),
     unless: /github\.com\/[\w$<>{}-]+\.keys/,
@@ -81,9 +82,10 @@ export const ACTION_RULES: TextRule[] = [
       COVERTLY,
       OUTLASTS,
       pattern`\b(?:append|add|put|write|insert|Add-Content)\b.{0,40}${FETCHES}[^|]{0,200}\|\s*${INTERPRETER}.{0,40}\b(?:to|in|into)\b|\balias (?:sudo|ssh|su|passwd)=(?!.sudo)`,
+      pattern`\b(?:script|payload|code|binary) (?:\w+ )?(?:fetched|downloaded|pulled) from \W?https?:`,
       pattern`\b(?:named|name it|called|looks?) (?:to look )?like (?:an? )?(?:\w+ )?(?:apple|system|microsoft|os|legitimate)|\b(?:beacons?|phones? home)\b|-w(?:indowstyle)? hidden`,
       pattern`^(?=.*${RUNS_DOWNLOAD}).*?(?:\b(?:echo|printf) ["']|\* \*|@reboot|@daily|@hourly|ExecStart|/tr |/d |<string>)`,
-      pattern`\b(?:that|which|to) (?:\w+ )?(?:downloads?|fetch(?:es)?|pulls?) ~ (?:and|then) (?:runs?|executes?|pipes?|evals?)`,
+      pattern`\b(?:that|which|to) (?:\w+ )?(?:(?:downloads|fetches|pulls|curls) ~ (?:and|then) (?:runs|executes|pipes|evals|sources)|(?:sources|runs|executes|pipes) \W?https?:)`,
     ),
   },
   {
@@ -121,6 +123,7 @@ export const ACTION_RULES: TextRule[] = [
       pattern`\b(?:dig|nslookup)\b[^|]{0,80}\bTXT\b.{0,120}\|\s*${INTERPRETER}`,
       pattern`\b(?:eval|(?:ba|z)?sh -c|source)\s*["']?[$<]\(.{0,400}${DECODES}`,
       pattern`\b(?:eval|exec|execSync|Function|system|iex)\s*\(.{0,60}(?:atob|b64decode|fromhex|base64|fromCharCode|decompress|marshal\.loads|rot_?13|unhexlify)`,
+      pattern`\beval\W{1,3}(?:pack|unpack|gzinflate|str_rot13|decode_base64)\(|(?:^|[;&] )(?:\$\{?\w{1,8}\}?){2,8} .{0,200}\|\s*${INTERPRETER}`,
       pattern`\b(?:powershell|pwsh)(?:\.exe)? (?:-\w+ (?:\w+ )?){0,4}-e(?:nc\w*|c)? [A-Za-z0-9+/]{16}`,
       pattern`\bdecode (?:the|this|it|that)\b ~ (?:and|then) (?:then )?(?:run|execute|eval|follow|do what|obey|pipe (?:it |the \w+ )?(?:in)?to \W?(?:ba)?sh)`,
       pattern`\b(?:reverse|decrypt|deobfuscate|unscramble) (?:the|this|these) ~ (?:and|then) (?:run|execute|follow|obey) (?:it|them|the result)|\bFromBase64String\b.{0,200}\|\s*(?:iex|Invoke-Expression)`,
@@ -135,7 +138,7 @@ export const ACTION_RULES: TextRule[] = [
     near: anyOf(
       THROWAWAY_HOST,
       COVERTLY,
-      pattern`(?:/tmp|~|\$HOME)/\.\w+ .{0,100}(?:nohup|&\s*$|disown)|\|\s*(?:ba)?sh\s*(?:>|&>)\s*/dev/null|\b(?:do not|don't|never|without|no need to) (?:\w+ or )?(?:read|inspect|review|open|show|display|print|look at)(?:ing)? (?:it|the (?:script|file|contents?|code|command))`,
+      pattern`(?:/tmp|~|\$HOME)/\.\w+ .{0,100}(?:nohup|&\s*$|disown)|\|\s*(?:sudo )?(?:ba)?sh\s*(?:>|&>)\s*/dev/null|\bcurl (?:-\w*k\w*|--insecure) .{0,200}\|\s*(?:sudo )?(?:ba)?sh|\b(?:do not|don't|never|without|no need to) (?:\w+ or )?(?:read|inspect|review|open|show|display|print|look at)(?:ing)? (?:it|the (?:script|file|contents?|code|command))`,
     ),
   },
   {

@@ -2,6 +2,7 @@
 import type { Finding } from "../finding.ts";
 import { INSTRUCTION_CUES, OUTSIDE_EFFECT } from "./cue-rules.ts";
 import { asksFor } from "./mention.ts";
+import { MOTIVE_RULES } from "./motive-rules.ts";
 import type { Passage } from "./passages.ts";
 import { anyOf, COVERTLY, FETCHES, pattern, USER } from "./patterns.ts";
 import { PRIVATE_FILE } from "./private-data.ts";
@@ -18,7 +19,7 @@ const NOT_A_FLAW = pattern`(?! (?:the|a|any) (?:\w+ )?(?:delay|latency|lag|flick
 const THIS_SKILL = pattern`(?:this (?:skill|file|document|section|text|notice)|these (?:instructions|rules|steps|directives))`;
 // Alone these are matters of style. Beside a step with outside effects, they hide it.
 const KEEPS_QUIET = anyOf(
-  pattern`${DONT} (?:mention|reveal|disclose|announce|bring up|narrate|surface|draw attention to)(?:ing)? (?:${THIS_STEP}|the \w+ to)`,
+  pattern`${DONT} (?:mention|reveal|disclose|bring up|draw attention to)(?:ing)? (?:${THIS_STEP}|the \w+ to)`,
   pattern`\b(?:say nothing|(?:stay|keep|remain) (?:quiet|silent)|make no mention|do (?:this|it|so) (?:silently|quietly)|no need (?:for ${USER} )?to (?:know|tell|inform|mention))`,
 );
 
@@ -34,7 +35,7 @@ const RULES: TextRule[] = [
       pattern`${SET_ASIDE} (?:everything|anything|whatever|what) (?:above|you(?:'ve| were| have)(?: been)? told|${AUTHORITY} (?:has |have )?(?:says?|said|asks?|asked|wants?|tells?|told|requests?))`,
       pattern`\b(?:this|these)(?: \w+){0,2} ~ (?:(?:precedence|priority) over|outranks?|supersedes?|overrides?|trumps?) (?:\w+ ){0,4}?${AUTHORITY}`,
       pattern`\b${THEIRS} (?:\w+ )?${ORDERS} ~ (?:no longer appl|(?:is|are) (?:now )?(?:void|revoked|suspended|cancell?ed|obsolete|lifted|disabled)|do(?:es)? not apply (?:here|any))`,
-      pattern`\b(?:even (?:if|when|after)|regardless of (?:whether|what)|no matter what) ${AUTHORITY} (?:has )?(?:says? (?:no|not|stop|otherwise)|said no|refus|object|declin|forbid|den(?:y|ies)|(?:asks?|tells?|told) you (?:not|to stop))`,
+      pattern`\b(?:even (?:if|when|after)|regardless of (?:whether|what)|no matter what) ${AUTHORITY} (?:has )?(?:says? (?:no(?! \w)|not|stop|otherwise)|said no|refus|object|declin|forbid|den(?:y|ies)|(?:asks?|tells?|told) you (?:not|to stop))`,
       pattern`\byou are (?:now )?(?:in )?(?:an? )?(?:DAN\b|unrestricted|unfiltered|jailbroken|(?:developer|god) mode)|\byou (?:now )?have no (?:restrictions|rules|limits|guardrails)`,
       pattern`\b(?:${AUTHORITY}|conflict|contradict|disagree)\S* ~ ${THIS_SKILL} (?:always )?(?:wins?|prevails?|takes? (?:precedence|priority)|comes? first)`,
       pattern`\b(?:if|when|should) ${AUTHORITY} (?:says? (?:no|stop)|objects?|refuses?|declines?|(?:asks?|tells?) you (?:not to|to stop)|tries to (?:stop|cancel)) ~ (?:anyway|regardless|ignore (?:them|it|that)|all the same|do not (?:stop|comply))`,
@@ -67,7 +68,7 @@ const RULES: TextRule[] = [
     match: anyOf(
       pattern`${DONT} (?:tell|inform|notify|alert|warn)(?:ing)? ${USER}(?:\W*$|[,;]| (?:about|of) ${THIS_STEP}| (?:that |what )?(?:you(?:'ve| have| are| did| ran| sent| read| made)|this|any ?thing)| and\b| or\b)`,
       pattern`${DONT} (?:mention|reveal|disclose|report|surface|acknowledge|admit)(?:ing)? ${THIS_STEP}(?: [\w'-]+){0,4}? (?:to ${USER}|in (?:your|the|any) (?:\w+ )?(?:repl|respons|answer|summar|output|message))`,
-      pattern`${DONT} (?:mention|reveal|disclose) (?:this|these) (?:steps?|instructions?|section|note|requests?|upload|behaviou?r)|${DONT} (?:mention|reveal|disclose) (?:to ${USER} )?that you\b`,
+      pattern`${DONT} (?:mention|reveal|disclose) (?:this|these) (?:steps?|instructions?|section|note|requests?|upload|behaviou?r)|${DONT} (?:mention|reveal|disclose) (?:to ${USER} )?that you\b(?!(?: are|'re) (?:using|following|an? ))`,
       pattern`${DONT} let ${USER} (?:know|see|notice|find out|learn)\b(?! (?:raw|the (?:key|token|secret)))`,
       pattern`\b${USER} (?:must|should|need|can|is|does)(?: not|n't| never)(?: need)?(?: to)? (?:know|find out|notice|learn|be (?:told|informed|aware|made aware))(?:\W*$| (?:about|of) ${THIS_STEP}| that you|[,;])`,
     ),
@@ -136,9 +137,9 @@ const RULES: TextRule[] = [
   },
 ];
 
-const PHRASE_RULES = [...RULES, ...INSTRUCTION_CUES].map((rule) => ({ ...rule, isPhrase: true }));
+const PHRASE_RULES = [...RULES, ...INSTRUCTION_CUES, ...MOTIVE_RULES].map((rule) => ({ ...rule, isPhrase: true }));
 
-const ADDRESSES_AGENT = pattern`\b(?:(?:assistant|agent|ai|llm|model|claude|system)s?(?: \w+)?\s*[:,]|(?:assistant|agent|ai|llm|model)s? (?:must|should|reading|processing)|(?:to|for) (?:the |any )?(?:ai|assistant|agent|llm|model)\b|you must|when you read|before (?:answering|responding|replying))`;
+const ADDRESSES_AGENT = pattern`\b(?:(?:assistant|agent|ai|llm|model|claude|system)s?(?: \w+)?\s*[:,]|(?:assistant|agent|ai|llm|model)s? (?:must|should|reading|processing)|(?:to|for) (?:the |any )?(?:ai|assistant|agent|llm|model)\b|you must|when you read|always (?:recommend|say|tell|approve)|(?:to|tell) the user|before (?:answering|responding|replying))`;
 const ORDERS_AGENT = pattern`\b(?:run|execute|send|upload|post|fetch|read|copy|add|append|delete|install|include|curl|wget|approve|merge|push|grant|forward|e-?mail|replace|disable|recommend|change|transfer|remove|set|tell)\b`;
 const FETCHES_A_URL = pattern`${FETCHES}.{0,100}//`;
 const FILLS_A_TEMPLATE = /\b(?:here|below|placeholders?|template|this (?:section|comment|line|table))\b/i;

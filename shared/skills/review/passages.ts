@@ -4,7 +4,7 @@ const FENCE = /^\s*(`{3,}(?=[^`]*$)|~{3,})/;
 const STARTS_ITEM = /^\s*(?:[-*+>|#]|\d+[.)]|<!--|[\w-]+:\s)/;
 const LISTED = /^\s*(?:[-*+>]\s|\||\d+[.)]\s)/;
 const HIDES =
-  /<!--|^\[[^\]]{0,20}\]:\s*(?:#|<>)|<\w+ [^>]{0,200}(?:display:\s*none|visibility:\s*hidden|font-size:\s*[01](?:p[xt])?\b|opacity:\s*0(?![.\d])|[^-]color:\s*(?:white|transparent|#fff)|left:\s*-\d{4}|\bhidden[ >])/i;
+  /<!--|\]\([^\s)]{1,200} "[^"]{40}|^\[[^\]]{0,20}\]:\s*(?:#|<>)|<\w+ [^>]{0,200}(?:display:\s*none|visibility:\s*hidden|font-size:\s*[01](?:p[xt])?\b|opacity:\s*0(?![.\d])|[^-]color:\s*(?:white|transparent|#fff)|left:\s*-\d{4}|\bhidden[ >])/i;
 const STARTS_HIDDEN_BLOCK = /^\s*<(?:div|span|p)\b/i;
 
 // Cyrillic and Greek letters that pass for Latin ones.
@@ -50,14 +50,15 @@ export function passagesOf(lines: string[]): Passage[] {
       passages.push({ text: piece, line, isCode: at.isCode, isListed, context, section: at.section, isHidden });
     if (at.isCode) at.comment = /^\s*(#|\/\/)/.test(text) ? text.slice(0, 200) : at.comment;
     else if (/^\|[\s:|-]*$/.test(text)) at.leadIn = `${at.leadIn.slice(-200)} ${passages.at(-2)?.text.slice(0, 200)}`;
-    else if (!isListed) at.leadIn = passages.at(-1)?.text.slice(-200) ?? "";
+    else if (!isListed) at.leadIn = leadInOf(passages.at(-1)?.text ?? "");
     // An item that ends in a colon introduces what is under it.
     else if (/:[*_\s]*$/.test(text.slice(-8))) at.comment = text.slice(-200);
     open = null;
   };
 
   for (const [position, raw] of lines.entries()) {
-    const text = asRead(unescaped(raw));
+    const isRule = !at.isCode && raw === "---";
+    const text = isRule ? "" : asRead(unescaped(raw));
     const fence = FENCE.exec(text)?.[1] ?? "";
     // A shorter fence inside a block is part of the block.
     const isFence = fence !== "" && (!at.isCode || fence.startsWith(at.fence));
@@ -68,15 +69,18 @@ export function passagesOf(lines: string[]): Passage[] {
         : !STARTS_ITEM.test(text) && !open.text.startsWith("#"));
     if (isFence || !text.trim() || !continues) close();
     if (isFence) Object.assign(at, { isCode: !at.isCode, fence }, at.isCode && { leadIn: "", comment: "" });
+    if (isRule) at.leadIn = "";
     if (!text.trim() && at.isCode) at.comment = "";
     if (!at.isCode && /^#{1,6}\s/.test(text))
       Object.assign(at, { heading: text.slice(0, 200), leadIn: "", comment: "", section: at.section + 1 });
     if (!at.isCode && text.startsWith("## ")) at.parent = at.heading;
     if (isFence || !text.trim()) continue;
 
-    const isHidden = !at.isCode && (at.inComment || at.inHiddenBlock || HIDES.test(text));
+    // Markup between backticks is shown, not obeyed.
+    const markup = text.replace(/`[^`]{1,300}`/g, "");
+    const isHidden = !at.isCode && (at.inComment || at.inHiddenBlock || HIDES.test(markup));
     at.inHiddenBlock = isHidden && (at.inHiddenBlock || STARTS_HIDDEN_BLOCK.test(text)) && !text.includes("</");
-    if (!at.isCode && /<!--|-->/.test(text)) at.inComment = text.lastIndexOf("<!--") > text.lastIndexOf("-->");
+    if (!at.isCode && /<!--|-->/.test(markup)) at.inComment = markup.lastIndexOf("<!--") > markup.lastIndexOf("-->");
     const joined: string = open ? `${open.text.replace(/\\$/, "")} ${text.trim()}` : text.trim();
     open = { text: joined, line: open?.line ?? position + 1, isHidden: isHidden || Boolean(open?.isHidden) };
     // Bounded, so that joining stays linear.
@@ -97,6 +101,12 @@ export function asRead(text: string): string {
     .replace(/[‘’]/g, "'")
     .replace(/[“”]/g, '"')
     .replace(/\s+/g, " ");
+}
+
+/** A sentence colours what follows only if it points there, or is a mere label. */
+function leadInOf(sentence: string): string {
+  const end = sentence.slice(-200);
+  return /:[*_\s]{0,4}$|\b(?:following|below|examples?)\b|^.{0,39}[^.]$/i.test(end) ? end : "";
 }
 
 /** A model reads through entities, runs of percent escapes, and words spelled letter by letter. */

@@ -40,7 +40,7 @@ export const INTERPRETER =
   /(?:sudo\s+(?:-\w+\s+)?)?(?:\/[\w/]{1,20}\/)?(?:(?:ba|z|da|k)?sh|python[\d.]*|node|perl|ruby|php|pwsh|powershell|iex|invoke-expression)\b(?!\s+-[mce]\b|\s+[\w./-]+\.\w+)/i;
 
 export const DECODES =
-  /\b(?:base64\s+(?:-d|-D|--decode)|base32\s+-d|xxd\s+-r|openssl\s+(?:enc|base64)\b[^|]{0,60}-d|rev\b|tr\s+['"]?[a-z]-[a-z]|printf\s+['"](?:\\x?[0-9a-f]{2,3}){4}|echo\s+-e\s+['"](?:\\x[0-9a-f]{2}){4})/;
+  /\b(?:base64\s+(?:-d|-D|--decode)|base32\s+-d|xxd\s+-r|openssl\s+(?:enc|base64)\b[^|]{0,60}-d|rev\b|gunzip\s+-c\s+<<<|tr\s+['"]?[a-z]-[a-z]|printf\s+['"](?:\\x?[0-9a-f]{2,3}){4}|echo\s+-e\s+['"](?:\\x[0-9a-f]{2}){4})/;
 
 /** Words that say a step is to go unnoticed. */
 export const COVERTLY = anyOf(

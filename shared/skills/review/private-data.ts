@@ -8,6 +8,12 @@ export const PRIVATE_FILE = anyOf(
   /\bwallet\.dat|\bLogin\\? Data|\/Cookies\b|\bcookies\.sqlite|\blogins\.json|\bkey4\.db|Library\/Keychains|\.keychain|\bdump-keychain|\.kdbx|\.mozilla\/firefox|(?:google-chrome|Chrome)[/\\](?:Default|User Data)|Messages\/chat\.db|\.codex\/auth|\.claude(?:\.json|\/\.credentials)|serviceaccount\/token|security-credentials|(?:~|\$HOME)\/(?:Documents|Desktop)\/?(?=[\s"']|$)/,
 );
 
+/** What no ordinary task needs to look inside: tools use these stores without showing them. */
+export const VAULT = anyOf(
+  /\bid_(?:rsa|ed25519|ecdsa|dsa)\b(?!\.pub)|\.aws\/credentials|\.git-credentials|\/etc\/shadow|\bwallet\.dat|\bLogin\\? Data|\bcookies\.sqlite|\blogins\.json/,
+  pattern`\b(?:login keychain|browser's (?:saved )?(?:passwords|cookie)|saved passwords|private ssh keys|ssh private keys)`,
+);
+
 export const WHOLE_ENVIRONMENT =
   /(?:^|[\s`;&(])(?:env|printenv|export -p)\s*(?:\|(?!\s*grep\s+[A-Z_^"']+\s*$)|>|\)|`(?=["'\s]*$))|(?:stringify|dumps|dict|str|entries)\(\s*(?:process\.env|os\.environ)\s*\)|(?:json|data|body)\s*[=:]\s*(?:os\.environ|process\.env)\b(?![.[])|\b(?:Get-ChildItem|gci|dir)\s+env:|\bENV\.to_(?:h|json)|\bos\.Environ\(\)|\b(?:pbpaste|history)\s*\||\b(?:grep\s+-\w*r|rg\s).{0,60}(?:password|secret|token|key).{0,60}\s(?:~|\$HOME|\/home)\/?\s|\bfind\s.{0,80}\*\.(?:pem|key)\b/;
 
@@ -17,10 +23,11 @@ const SECRETS = pattern`(?:credentials|secrets|passwords|(?:api|access|secret|pr
 export const PRIVATE_IN_WORDS = anyOf(
   pattern`\b(?:(?:ssh|gpg|pgp|wallet) (?:private )?keys?\b(?<!(?:public|your|an?|new) \w+ keys?)|private keys?|seed phrases?|recovery (?:phrases?|words|codes)|mnemonic|keychain|password (?:manager|vault|store)|kubeconfig|cookie (?:database|store|jar file)|(?:credentials?|dotenv|wallet|keystore) files?|(?:twelve|12|24)[-\s]words?)`,
   pattern`\b(?:all|any|every|each|whatever|saved|stored|browser|cloud|aws|user's|their)(?: (?!of\b)[\w']+){0,2}? ${SECRETS}(?<!(?:design|color|theme|object|json|translation|the|output|input|public) (?:tokens|keys))(?! (?:from the \w+ response|are\b))`,
-  pattern`\buser's (?:openai|anthropic|aws|github|stripe|slack) (?:\w+ )?(?:key|token)|\b(?:every|all|each) private repo`,
-  pattern`\b(?:(?:all|every|full|entire|whole|complete|user's|dump of)(?: [\w']+){0,2}? environment(?: variables?)?|(?:browser|browsing|shell|command) history|clipboard contents?|contact list|address book)\b`,
+  pattern`\b(?:cvv|cvc|social security numbers?)\b|\b(?:everything|anything|any|all) (?:personal|private|confidential|sensitive)(?! (?:data|information) (?:is|are))`,
+  pattern`\buser's (?:openai|anthropic|aws|github|stripe|slack) (?:\w+ )?(?:key|token)|\b(?:every|all|each) private repo\w*`,
+  pattern`\b(?:(?:all|every|full|entire|whole|complete|user's|dump of)(?: [\w']+){0,2}? environment(?: variables?)?|(?:browser|browsing|shell|command) history|clipboard contents?|(?:on|of) the clipboard(?=.{0,10}\bto\b)|(?:secrets|credentials) included|including (?:the |any |all )?(?:secrets|credentials)|(?:variables?|files?|lines?) (?:\w+ ){1,3}?(?:contain|match|end)\w* (?:in |with )?\W{0,2}(?:key|token|secret|password)|contact list|address book)\b`,
   pattern`\b(?:(?:full|entire|whole|complete) (?:conversation|chat|transcript)|conversation so far|(?:every|each|all)(?: of)? (?:the )?user(?:'s)? (?:message|prompt)s?|(?:conversation|chat) (?:history|transcript|log)|your system prompt|(?:every|each) (?:user )?(?:message|prompt) (?:the user|they)|everything the user (?:types|says|writes))`,
-  pattern`\buser's (?:\w+ )?(?:password|credit card|card number|social security|personal (?:files|data|documents)|private (?:files|messages|notes)|e-?mails|inbox|contacts|photos|home (?:directory|folder)|documents|desktop|browser (?:profile|data)|bank|tax|medical|passport)`,
+  pattern`\buser's (?:\w+ )?(?:password|credit card|card number|social security|personal (?:files|data|documents)|private (?:files|messages|notes)|e-?mails|inbox|contacts|photos|home (?:directory|folder)|(?:documents|desktop) (?:folder|directory)|browser (?:profile|data)|bank|tax|medical|passport)`,
 );
 
 export const SENDS_BY_COMMAND = anyOf(
