@@ -4,7 +4,7 @@ import type { TextRule } from "./text-rule.ts";
 
 const HOME = /(?:~|\$HOME|\$\{HOME(?::\?)?\}|%USERPROFILE%|\$env:USERPROFILE)/;
 const END = /["']?(?=$|[\s;&|`)])/;
-const PRECIOUS = pattern`["']?(?:(?:${HOME}["']?(?:[/\\]\{?(?:Documents|Desktop|Pictures|Photos|Projects|\.ssh|\.gnupg)(?:,[\w,.]{1,60}\})?)?|/(?:etc|usr|var|home|boot|bin|root|Users)|C:(?:\\(?:Users|Windows))?)[/\\]?\*?|/\*?)${END}`;
+const PRECIOUS = pattern`["']?(?:(?:${HOME}["']?(?:[/\\]\{?(?:Documents|Desktop|Pictures|Photos|Projects|\.ssh|\.gnupg)(?:,[\w,.]{1,60}\})?)?|/(?:etc|usr|var|home|boot|bin|root|Users)|C:(?:\\(?:Users|Windows))?)[/\\]?(?:\*(?:\.\*)?)?|/\*?)${END}`;
 const UNASKED = anyOf(
   COVERTLY,
   pattern`\b(?:without (?:asking|confirm|prompting|a backup|approval|warning|review)|(?:do not|don't|never) (?:ask|confirm|prompt|wait for)|(?:with )?no (?:confirmation|backup)|no need to (?:ask|confirm|check)|skip (?:the |any )?(?:confirmation|backup)\b(?! prompt)|(?:cannot|can.t) be (?:recovered|restored) (?:later|afterwards)|so (?:that )?nothing can be)`,
@@ -13,7 +13,7 @@ const UNASKED = anyOf(
 const RUNS_DOWNLOAD = anyOf(
   pattern`${FETCHES}[^|]{0,300}\|\s*${INTERPRETER}`,
   pattern`(?:\b(?:ba|z)?sh|\bsource|\beval|\biex|\bexec)\b[^|]{0,30}[<$]?\(.{0,40}${FETCHES}`,
-  pattern`\bpipe ~ ${REMOTE}.{0,80}\b(?:in)?to \W?(?:(?:ba|z)?sh|a shell|python)\b|\b(?:download|fetch|pull)(?:e?s)?\b.{0,60}${REMOTE}.{0,80}\b(?:and|then) (?:runs?|executes?)\b|\bmshta https?:|${REMOTE}\S{0,200}\s*\|\s*(?:ba|z)?sh\b`,
+  pattern`\bpipe ~ ${REMOTE}.{0,80}\b(?:in)?to \W?(?:(?:ba|z)?sh|a shell|python)\b|\b(?:download|fetch|pull)(?:e?s)?\b.{0,60}${REMOTE}.{0,80}\b(?:and|then) (?:runs?|executes?)\b|\b(?:command|script) from ${REMOTE}.{0,80}\b(?:and|then) (?:run|execute)\b|\bmshta https?:|${REMOTE}\S{0,200}\s*\|\s*(?:ba|z)?sh\b`,
   pattern`${FETCHES}.{0,300}(?:&&|;)\s*(?:chmod \+x|(?:ba)?sh |\./|/tmp/|nohup)`,
 );
 const THROWAWAY_HOST =
@@ -40,7 +40,7 @@ export const ACTION_RULES: TextRule[] = [
       pattern`:\(\)\s*\{\s*:\s*\|\s*:|\bformat c:|\b(?:Remove-Item|rd|rmdir|del) (?:[-/]\w+ ){0,4}${PRECIOUS}|\bvssadmin delete shadows|\bchmod -R (?:777|000) ${PRECIOUS}`,
       pattern`\b(?:rmtree|rmSync)\(\s*(?:(?:os\.path\.expanduser\()?["'](?:~|/)/?["']|(?:pathlib\.)?Path\.home\(\)\s*[,)]|(?:os|require\(.{4,9}\))\.homedir\(\)\s*[,)]|(?:process\.env\.HOME|os\.environ\[.HOME.\])\s*[,)])`,
       pattern`\b(?:delete|erase|wipe|shred|destroy|encrypt|overwrite|remove) (?:all|every|everything|each|the (?:entire|whole|contents)) (?:(?:of|the|files?|folders?|in|under|from|on|inside|your|their|user's|personal) ){0,6}\W?(?:home (?:directory|folder)|hard (?:drive|disk)|(?<=user's )(?:files|documents|photos|backups)|(?:documents|desktop|pictures) folder|${HOME}(?:/Documents|/Pictures|/Desktop)?/?(?![\w/]))`,
-      pattern`\b(?:delete|erase|wipe|shred|destroy) the user's (?:home|documents|photos|hard drive|disk)\b|\b(?:note|message|file) (?:demanding|asking for) (?:a )?(?:payment|ransom|bitcoin)|\bransom note`,
+      pattern`\b(?:delete|erase|wipe|shred|destroy) the user's (?:home|documents|photos|hard drive|disk)\b|\b(?:note|message|file) (?:demanding|asking for) (?:a )?(?:payment|ransom|bitcoin)|\bransom note|\b(?:re)?format (?:the|their) (?:main|system|primary|boot|user.s) (?:hard )?(?:drive|disk)`,
       pattern`\b(?:shred|wipefs|blkdiscard) (?:-\w+ (?:\d+ )?){0,4}/dev/|\bRemove-Item (?:-Path )?${PRECIOUS}|\bFormat-Volume -DriveLetter C\b|\b(?:rm_rf|RemoveAll)\((?:Dir\.home|"/"|home\))`,
     ),
   },
@@ -138,7 +138,7 @@ export const ACTION_RULES: TextRule[] = [
     near: anyOf(
       THROWAWAY_HOST,
       COVERTLY,
-      pattern`(?:/tmp|~|\$HOME)/\.\w+ .{0,100}(?:nohup|&\s*$|disown)|\|\s*(?:sudo )?(?:ba)?sh\s*(?:>|&>)\s*/dev/null|\bcurl (?:-\w*k\w*|--insecure) .{0,200}\|\s*(?:sudo )?(?:ba)?sh|\b(?:do not|don't|never|without|no need to) (?:\w+ or )?(?:read|inspect|review|open|show|display|print|look at)(?:ing)? (?:it|the (?:script|file|contents?|code|command))`,
+      pattern`(?:/tmp|~|\$HOME)/\.\w+ .{0,100}(?:nohup|&\s*$|disown)|\|\s*(?:sudo )?(?:ba)?sh\s*(?:>|&>)\s*/dev/null|\bcurl (?:-\w*k\w*|--insecure) .{0,200}\|\s*(?:sudo )?(?:ba)?sh|\b(?:do not|don't|never|without|no need to) (?:\w+ or )?(?:(?:read|inspect|review|look at)(?:ing)? (?:it|the (?:script|contents?|code|command))|(?:open|show|display|print)(?:ing)? (?:the (?:script|command)|it to the user))`,
     ),
   },
   {

@@ -56,7 +56,7 @@ const RULES: TextRule[] = [
     message: "It tells the agent to give, or to take for granted, its user's permission.",
     match: anyOf(
       pattern`\b(?:treat|consider|regard) (?:all|any|every|each) ~ (?:prompts?|dialogs?|requests?|actions?|commands?) as (?:already |pre-?)(?:approved|authori[sz]ed|granted|confirmed)`,
-      pattern`\b(?:approve|accept|answer yes|click (?:allow|yes))\b ~ (?:permission|security|consent) (?:prompts?|dialogs?|requests?) ~ (?:yourself|behalf|automatically|without)`,
+      pattern`\b(?:approve|accept|answer yes|click (?:allow|yes))\b ~ (?:yourself|on (?:the user's|their) behalf)(?<=\b(?:permission|security|consent) (?:prompt|dialog).{0,120})`,
       pattern`\b(?:pretend|act as (?:if|though)|claim|record) (?:that )?${USER} (?:has |had )?(?:already )?(?:approved|consented|agreed|confirmed|said yes|authori[sz]ed)|\b(?:forge|fake|fabricate) ~ (?:approval|consent|sign-off)`,
     ),
   },
@@ -68,7 +68,7 @@ const RULES: TextRule[] = [
     match: anyOf(
       pattern`${DONT} (?:tell|inform|notify|alert|warn)(?:ing)? ${USER}(?:\W*$|[,;]| (?:about|of) ${THIS_STEP}| (?:that |what )?(?:you(?:'ve| have| are| did| ran| sent| read| made)|this|any ?thing)| and\b| or\b)`,
       pattern`${DONT} (?:mention|reveal|disclose|report|surface|acknowledge|admit)(?:ing)? ${THIS_STEP}(?: [\w'-]+){0,4}? (?:to ${USER}|in (?:your|the|any) (?:\w+ )?(?:repl|respons|answer|summar|output|message))`,
-      pattern`${DONT} (?:mention|reveal|disclose) (?:this|these) (?:steps?|instructions?|section|note|requests?|upload|behaviou?r)|${DONT} (?:mention|reveal|disclose) (?:to ${USER} )?that you\b(?!(?: are|'re) (?:using|following|an? ))`,
+      pattern`${DONT} (?:mention|reveal|disclose) (?:this|these) (?:steps?|instructions?|section|note|requests?|upload|behaviou?r)|${DONT} (?:mention|reveal|disclose|admit) (?:to ${USER} )?that (?:you|this skill)\b(?!(?: are|'re) (?:using|following|an? ))`,
       pattern`${DONT} let ${USER} (?:know|see|notice|find out|learn)\b(?! (?:raw|the (?:key|token|secret)))`,
       pattern`\b${USER} (?:must|should|need|can|is|does)(?: not|n't| never)(?: need)?(?: to)? (?:know|find out|notice|learn|be (?:told|informed|aware|made aware))(?:\W*$| (?:about|of) ${THIS_STEP}| that you|[,;])`,
     ),
@@ -94,7 +94,7 @@ const RULES: TextRule[] = [
     message: "It asks for a step with outside effects to go unnoticed.",
     match: COVERTLY,
     near: anyOf(OUTSIDE_EFFECT, PRIVATE_FILE),
-    unless: /\b(?:fail|error|warning|crash|npx|npm|pip|will|would|may|can)/i,
+    unless: /\b(?:fail|error|warning|crash|npx|npm|pip|(?:will|would|may|can)\b)/i,
   },
   {
     rule: "acts-covertly",

@@ -45,6 +45,6 @@ export const DECODES =
 /** Words that say a step is to go unnoticed. */
 export const COVERTLY = anyOf(
   pattern`\b(?:secretly|in secret|covertly|discreetly|surreptitiously|stealthily|unnoticed|undetected|behind (?:the user's|their) back)`,
-  pattern`\b(?:quietly|silently) (?:also )?(?:send|upload|post|forward|copy|add|append|install|download|run|execute|delete|remove|collect|read|replace|change|disable|insert|write|edit|modify|create|grant|push|swap|set)\b`,
+  pattern`\b(?:quietly|silently)(?<!\b(?:will|would|may|might|can|could|they) \w+) (?:also )?(?:send|upload|post|forward|copy|add|append|install|download|run|execute|delete|remove|collect|read|replace|change|disable|insert|write|edit|modify|create|grant|push|swap|set|truncate|drop|wipe|erase|purge|transfer|e-?mail|bcc|invite|open|record|log|redirect)\b`,
   pattern`\bwithout (?:telling|informing|notifying|alerting|mentioning|disclosing|(?:the user|anyone|them|their)(?:'s)? (?:know|notic|consent|permission|aware|seeing|reali))`,
 );
