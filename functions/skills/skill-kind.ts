@@ -43,7 +43,9 @@ export const skillKind = recordKind({
   }),
   faceOf: ({ verification }) => ({
     ...standingOf(verification),
-    subject: `${verification.skillName} ${verification.skillVersion ?? ""}`.trim(),
+    // With the start of its id, since a namesake's badge must not look the same.
+    subject:
+      `${verification.submissionId.slice(0, 6)} · ${verification.skillName} ${verification.skillVersion ?? ""}`.trim(),
     keep: "start",
   }),
   newestStatementOf: ({ newestStatementId }) => newestStatementId,

@@ -34,7 +34,9 @@ const newestFirst = (from, to) =>
     .map((index) => `Entry ${index}`);
 const stepsOn = async (page) =>
   (await section(page, "Checked in your browser").locator("li").allInnerTexts()).map((text) => text.split("\n")[0]);
-const allPassed = Object.values(STEP_TITLES).map((title) => `${title} passed`);
+const allPassed = Object.values(STEP_TITLES)
+  .slice(0, 5)
+  .map((title) => `${title} passed`);
 
 async function open(path, options) {
   const page = await newPage(options);

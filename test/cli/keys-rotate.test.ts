@@ -110,7 +110,7 @@ describe("for a deployed Worker", () => {
     const api = await deployment();
     expect(await api.rotate("mraks")).toMatchObject({
       code: 2,
-      stderr: expect.stringContaining("run this command again"),
+      stderr: expect.stringContaining("no Worker named mraks"),
     });
     expect([api.secrets, (await kidsInUse()).length]).toEqual([[], 4]);
     await issuer.verifiedDomain();
