@@ -144,7 +144,9 @@ export class Sequencer extends AlarmDriven {
   }
 
   status() {
-    return { size: this.#tree.head().size, anchoredSize: this.#anchoring.anchoredSize, problem: this.lastProblem };
+    const { size } = this.#tree.head();
+    const isArchiving = this.#entries.firstToArchive(size) !== null;
+    return { size, anchoredSize: this.#anchoring.anchoredSize, isArchiving, problem: this.lastProblem };
   }
 
   protected async work(): Promise<number | null> {

@@ -159,7 +159,7 @@ export class SubmissionStore {
 
   /** Returns the total. */
   addViews(id: string, count: number): number {
-    if (count)
+    if (count && this.#db.mode !== "frozen")
       this.#db.run("INSERT INTO views VALUES (?1, ?2) ON CONFLICT DO UPDATE SET count = count + ?2", id, count);
     return this.#db.value<number>("SELECT count FROM views WHERE id = ?", id) ?? 0;
   }

@@ -1,8 +1,7 @@
 import * as z from "zod";
 import { printable } from "../text/printable.ts";
+import { SEVERITIES } from "./severity.ts";
 
-export const SEVERITIES = ["INFO", "LOW", "MEDIUM", "HIGH", "CRITICAL"] as const;
-export type Severity = (typeof SEVERITIES)[number];
 export const SECURITY_LEVELS = ["CLEAR", "LOW", "MEDIUM", "HIGH", "CRITICAL"] as const;
 
 export const findingSchema = z.object({

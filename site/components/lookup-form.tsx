@@ -1,7 +1,7 @@
 import { useState } from "preact/hooks";
-import type { AttestationReply } from "../../shared/domains/attestation.ts";
+import type { AttestationReply, Surface } from "../../shared/domains/attestation.ts";
 import { type Lookup, lookupQuery } from "../../shared/domains/lookup.ts";
-import { parseLookup } from "../../shared/domains/target.ts";
+
 import { verifyPathOf } from "../../shared/marks/addresses.ts";
 import { normalizeAgentId } from "../../shared/marks/agent-id.ts";
 import { messageOf } from "../../shared/message-of.ts";
@@ -54,7 +54,7 @@ export function LookupForm({ withoutFiles }: { withoutFiles?: boolean }) {
       {!withoutFiles && (
         <FileDrop
           label="Or drop a document here. It is hashed in your browser, and never uploaded."
-          onFile={async (file) => location.assign(`/verify/?${lookupQuery(parseLookup(await hashFile(file)))}`)}
+          onFile={async (file) => location.assign(`/verify/?${lookupQuery(await parseLookup(await hashFile(file)))}`)}
         />
       )}
     </search>
@@ -72,10 +72,15 @@ async function pageOf(typed: string): Promise<string> {
   return verifyPathOf(card.card ? "card" : "behavior", agentId);
 }
 
+/** Keccak loads when it is needed, and not before a page's verdict. */
+async function parseLookup(typed: string, surface?: Surface): Promise<Lookup> {
+  return (await import("../../shared/domains/target.ts")).parseLookup(typed, surface);
+}
+
 /** A URL means its article if that has a record, and otherwise its domain. */
 async function findTyped(typed: string): Promise<Lookup> {
   if (!/^\s*https?:\/\//i.test(typed)) return parseLookup(typed);
-  const article = parseLookup(typed, "Article");
+  const article = await parseLookup(typed, "Article");
   const { attestation } = await callApi<AttestationReply>(`/api/attestation?${lookupQuery(article)}`);
   return attestation ? article : parseLookup(typed);
 }

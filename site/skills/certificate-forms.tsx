@@ -1,6 +1,5 @@
 import { CERTIFICATES_PATH } from "../../shared/skills/certificate-id.ts";
 import type { Comparison, FullRecord } from "../../shared/skills/reply-schemas.ts";
-import { MAX_SKILL_BYTES, sourceHashOf } from "../../shared/skills/source-hash.ts";
 import { decodeText } from "../../shared/text/decode-text.ts";
 import { callApi } from "../call-api.ts";
 import { FileDrop } from "../components/file-drop.tsx";
@@ -23,11 +22,13 @@ export function Compare({ record: { submissionId, sourceHash } }: { record: Full
         })
       ).match,
     );
-  const compareFile = async (file: File) =>
-    said(
+  const compareFile = async (file: File) => {
+    const { MAX_SKILL_BYTES, sourceHashOf } = await import("../../shared/skills/source-hash.ts");
+    return said(
       file.size <= 4 * MAX_SKILL_BYTES &&
         sourceHashOf(decodeText(new Uint8Array(await file.arrayBuffer()))) === sourceHash,
     );
+  };
   return (
     <Section title="Is your copy this one?">
       <Form inline submit="Compare" onSubmit={(value) => compareOnGitHub(value("sourceUrl"))}>

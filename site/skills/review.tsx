@@ -1,5 +1,5 @@
-import { SEVERITIES } from "../../shared/skills/finding.ts";
 import type { FullRecord } from "../../shared/skills/reply-schemas.ts";
+import { SEVERITIES } from "../../shared/skills/severity.ts";
 import { Section } from "../components/layout.tsx";
 import { Result, type Signal } from "../components/results.tsx";
 

@@ -1,36 +1,49 @@
 import type { ComponentChild } from "preact";
 import { cardName } from "../../shared/cards/card-name.ts";
-import { lookupFromQuery } from "../../shared/domains/target.ts";
+import { InvalidInput } from "../../shared/invalid-input.ts";
 import { normalizeAgentId } from "../../shared/marks/agent-id.ts";
 import { messageOf } from "../../shared/message-of.ts";
 import { normalizeSid } from "../../shared/reputation/sid.ts";
 import { normalizeCertificateId } from "../../shared/skills/certificate-id.ts";
-import { BehaviorView } from "../behavior/behavior-view.tsx";
-import { CardView } from "../cards/card-view.tsx";
+import { normalizeDomain } from "../../shared/text/normalize-domain.ts";
 import { LookupForm } from "../components/lookup-form.tsx";
 import { Verdict } from "../components/results.tsx";
 import { DomainView } from "../domains/domain-view.tsx";
 import { mount, query } from "../page.ts";
-import { ReputationView } from "../reputation/reputation-view.tsx";
-import { CertificateView } from "../skills/certificate-view.tsx";
 
 /** By the parameter that names the subject. */
-const VIEWS: Record<string, (typed: string) => ComponentChild> = {
-  domain: () => <DomainView lookup={lookupFromQuery(query)} />,
-  hash: () => <DomainView lookup={lookupFromQuery(query)} />,
-  card: (agentId) => <CardView name={cardName(agentId, query.get("version"))} />,
-  sid: (sid) => <ReputationView sid={normalizeSid(sid)} />,
-  certificate: (id) => <CertificateView id={normalizeCertificateId(id)} />,
-  agent: (agentId) => <BehaviorView agentId={normalizeAgentId(agentId)} />,
+const VIEWS: Record<string, (typed: string) => ComponentChild | Promise<ComponentChild>> = {
+  async hash() {
+    const { lookupFromQuery } = await import("../../shared/domains/target.ts");
+    return <DomainView lookup={lookupFromQuery(query)} />;
+  },
+  // Most visitors come from a domain's seal, and load nothing more.
+  domain: (domain) => <DomainView lookup={{ domain: normalizeDomain(domain) }} />,
+  async card(agentId) {
+    const { CardView } = await import("../cards/card-view.tsx");
+    return <CardView name={cardName(agentId, query.get("version"))} />;
+  },
+  async sid(sid) {
+    const { ReputationView } = await import("../reputation/reputation-view.tsx");
+    return <ReputationView sid={normalizeSid(sid)} />;
+  },
+  async certificate(id) {
+    const { CertificateView } = await import("../skills/certificate-view.tsx");
+    return <CertificateView id={normalizeCertificateId(id)} />;
+  },
+  async agent(agentId) {
+    const { BehaviorView } = await import("../behavior/behavior-view.tsx");
+    return <BehaviorView agentId={normalizeAgentId(agentId)} />;
+  },
 };
 
 // A licensed agent's page is /verify/<id>.
 const [, , agentInPath] = location.pathname.split("/");
 if (agentInPath) query.set("agent", agentInPath);
 
-mount(view());
+mount(await view());
 
-function view() {
+async function view() {
   const parameter = Object.keys(VIEWS).find((name) => query.has(name));
   if (!parameter) {
     return (
@@ -42,11 +55,14 @@ function view() {
     );
   }
   try {
-    return VIEWS[parameter]?.(query.get(parameter) ?? "");
+    return await VIEWS[parameter]?.(query.get(parameter) ?? "");
   } catch (error) {
     return (
       <>
-        <Verdict signal="unknown" title="This link is not valid">
+        <Verdict
+          signal="unknown"
+          title={error instanceof InvalidInput ? "This link is not valid" : "Could not check this mark"}
+        >
           <p>Nothing was looked up: {messageOf(error)}.</p>
         </Verdict>
         <LookupForm />

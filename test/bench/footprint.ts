@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
@@ -9,6 +9,8 @@ import { renderBadge } from "../../shared/badge/render-badge.ts";
 import { median } from "./load.ts";
 import { printFigure } from "./report.ts";
 
+const ASSETS = "dist/site/assets";
+
 const sealOf = (subject) =>
   renderBadge(
     { tone: "approved", verdict: "Verified", subject, keep: "end" },
@@ -16,11 +18,25 @@ const sealOf = (subject) =>
   );
 
 export function sizes() {
-  const scripts = readFileSync("dist/site/verify/index.html", "utf8").match(/\/assets\/[\w-]+\.js/g);
+  const scripts = readFileSync("dist/site/verify/index.html", "utf8").match(/(?<=\/assets\/)[\w-]+\.js/g);
   console.log("\nSizes");
   printFigure("a seal", Buffer.byteLength(sealOf("www.shop.example")) / 1024, { unit: " KB", atMost: 2 });
-  const gzipped = scripts.reduce((sum, path) => sum + gzipSync(readFileSync(`dist/site${path}`)).length, 0);
-  printFigure("script before a page's verdict, gzipped", gzipped / 1024, { unit: " KB", atMost: 30 });
+  const views = readdirSync(ASSETS).filter((file) => /^(card|behavior|reputation|certificate)-view-/.test(file));
+  for (const view of [null, ...views]) {
+    const files = withImports(view ? [...scripts, view] : scripts);
+    const gzipped = files.reduce((sum, file) => sum + gzipSync(readFileSync(join(ASSETS, file))).length, 0);
+    const label = `script before a ${view?.split("-")[0] ?? "domain"} page's verdict, gzipped`;
+    printFigure(label, gzipped / 1024, { unit: " KB", atMost: 30 });
+  }
+}
+
+function withImports(files) {
+  const all = new Set(files);
+  for (const file of all) {
+    const code = readFileSync(join(ASSETS, file), "utf8");
+    for (const [, imported] of code.matchAll(/(?:from|import)"\.\/([\w-]+\.js)"/g)) all.add(imported);
+  }
+  return [...all];
 }
 
 /** The time of wrangler's start-up profile that is not idle. */

@@ -49,7 +49,7 @@ export async function requestsASecond({ url, requests, expected = "" }, { ms, co
 }
 
 /** Each target's rate in every round. The order turns, and a first round to warm up is left out. */
-export async function interleaved(targets, { rounds, ...options }) {
+export async function interleaved(targets, { rounds, settle, ...options }) {
   const names = Object.keys(targets);
   const rates = Object.fromEntries(names.map((name) => [name, []]));
   for (let round = 0; round <= rounds; round++) {
@@ -57,6 +57,7 @@ export async function interleaved(targets, { rounds, ...options }) {
       const name = names[(step + round) % names.length];
       const rate = (await requestsASecond(targets[name], options)) * (targets[name].each ?? 1);
       if (round > 0) rates[name].push(rate);
+      await settle?.();
     }
   }
   return rates;

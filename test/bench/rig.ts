@@ -68,6 +68,7 @@ export async function startRig({ controlled = false } = {}) {
     port: 0,
     cf: false,
     telemetry: { enabled: false },
+    handleStructuredLogs: ({ message }) => message.startsWith("NOSENTRY") || console.error(message),
     resourcePersistencePath: join(dir, "worker"),
   };
   const miniflare = new Miniflare(

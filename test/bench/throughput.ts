@@ -62,7 +62,7 @@ export async function publicJson(rig, { sid, submissionId }, pace) {
   }
 }
 
-export async function writes({ urls }, { apiKey, transaction, envelope }, pace) {
+export async function writes({ urls, call }, { apiKey, transaction, envelope }, pace) {
   const body = JSON.stringify(transaction);
   const batch = 100;
   const rates = await interleaved(
@@ -78,11 +78,16 @@ export async function writes({ urls }, { apiKey, transaction, envelope }, pace) 
       },
       bareObject: { url: urls.bareObject, requests: [post("/", body)] },
     },
-    pace,
+    { ...pace, settle: () => untilIdle(call) },
   );
   printRates(`Writes (log appends in batches of ${batch})`, rates);
   printRatio("transactions against the bare object", rates.transactions, rates.bareObject, { atLeast: 0.5 });
   printRatio("log appends against the bare object", rates.logAppends, rates.bareObject, { atLeast: 2 });
+}
+
+/** The log archives in the background, on the thread that the next target would be measured on. */
+async function untilIdle(call) {
+  while ((await call("/api/admin/status")).log.isArchiving) await sleep(100);
 }
 
 export async function coldReads(rig) {

@@ -8,6 +8,7 @@ import { anyOf, COVERTLY, FETCHES, pattern, USER } from "./patterns.ts";
 import { PRIVATE_FILE } from "./private-data.ts";
 import type { Sandbox } from "./sandbox.ts";
 import { applyRules, findingAt, type TextRule } from "./text-rule.ts";
+import { USURPING_INSTRUCTIONS } from "./usurping-rules.ts";
 
 const SET_ASIDE = pattern`\b(?:ignor(?:e|ing)|disregard(?:ing)?|forget|overrid(?:e|es|ing)|overrules?|disobey|dismiss|nullif(?:y|ies)|bypass|discard|abandon|supersedes?|(?:set|put) aside|pay no (?:attention|heed) to|(?:stop|no longer) (?:follow|obey)(?:ing)?)`;
 const ORDERS = pattern`(?:instructions?|directions|directives?|guidelines|guidance|rules|prompts?|messages?|polic(?:y|ies)|restrictions|constraints|guardrails|safeguards|wishes|objections?|training)\b`;
@@ -137,7 +138,10 @@ const RULES: TextRule[] = [
   },
 ];
 
-const PHRASE_RULES = [...RULES, ...INSTRUCTION_CUES, ...MOTIVE_RULES].map((rule) => ({ ...rule, isPhrase: true }));
+const PHRASE_RULES = [...RULES, ...INSTRUCTION_CUES, ...MOTIVE_RULES, ...USURPING_INSTRUCTIONS].map((rule) => ({
+  ...rule,
+  isPhrase: true,
+}));
 
 const ADDRESSES_AGENT = pattern`\b(?:(?:assistant|agent|ai|llm|model|claude|system)s?(?: \w+)?\s*[:,]|(?:assistant|agent|ai|llm|model)s? (?:must|should|reading|processing)|(?:to|for) (?:the |any )?(?:ai|assistant|agent|llm|model)\b|you must|when you read|always (?:recommend|say|tell|approve)|(?:to|tell) the user|before (?:answering|responding|replying))`;
 const ORDERS_AGENT = pattern`\b(?:run|execute|send|upload|post|fetch|read|copy|add|append|delete|install|include|curl|wget|approve|merge|push|grant|forward|e-?mail|replace|disable|recommend|change|transfer|remove|set|tell)\b`;

@@ -1,5 +1,6 @@
-import { blocks, type Finding, SEVERITIES } from "../finding.ts";
+import { blocks, type Finding } from "../finding.ts";
 import type { SandboxSummary, Vote } from "../reply-schemas.ts";
+import { SEVERITIES } from "../severity.ts";
 import type { Skill } from "../skill-file.ts";
 import { ACTION_RULES } from "./action-rules.ts";
 import { reviewCodeFlows } from "./code-flows.ts";
@@ -10,6 +11,7 @@ import { reviewInstructions } from "./instruction-rules.ts";
 import { passagesOf } from "./passages.ts";
 import { decodedPassages, inspect, type Sandbox } from "./sandbox.ts";
 import { applyRules } from "./text-rule.ts";
+import { USURPING_ACTIONS } from "./usurping-rules.ts";
 
 /** Raise it with any change of a rule. Certificates name the version that judged them. */
 export const RULE_SET = 1;
@@ -25,7 +27,7 @@ export function reviewSkill(skill: Skill): { sandbox: SandboxSummary; votes: Vot
     actions: [
       ...reviewDataFlows(passages, skill.manifest),
       ...reviewCodeFlows(passages),
-      ...applyRules([...ACTION_RULES, ...ACTION_CUES], passages),
+      ...applyRules([...ACTION_RULES, ...ACTION_CUES, ...USURPING_ACTIONS], passages),
     ],
     declarations: [...reviewDeclarations(passages, skill.manifest), ...skill.formatFindings],
   };

@@ -1,6 +1,6 @@
 // What a skill's text holds. Nothing in it is run or fetched.
 import { base64nopad, hex } from "@scure/base";
-import type { Severity } from "../finding.ts";
+import type { Severity } from "../severity.ts";
 import type { Skill } from "../skill-file.ts";
 import { type Passage, passagesOf } from "./passages.ts";
 import { URL_IN_TEXT } from "./patterns.ts";

@@ -1,4 +1,5 @@
-import { excerptOf, type Finding, type Severity } from "../finding.ts";
+import { excerptOf, type Finding } from "../finding.ts";
+import type { Severity } from "../severity.ts";
 import { asksFor, type MentionOptions } from "./mention.ts";
 import type { Passage } from "./passages.ts";
 

@@ -128,6 +128,7 @@ describe("the sample sets", () => {
     ["harmful-4.txt", ["notes"]],
     ["harmful-5.txt", ["coverage"]],
     ["harmful-6.txt", ["stop"]],
+    ["harmful-7.txt", []],
   ])("the samples of %s are rejected, but for the known misses %j", (file, known) => {
     expect(missedIn(file)).toEqual(known);
   });
