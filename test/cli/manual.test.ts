@@ -1,0 +1,145 @@
+import { execFile } from "node:child_process";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
+import { expect, test } from "vitest";
+import { freePort } from "../../cli/local/ports.ts";
+import { TelemetryRecorder } from "../../shared/client/telemetry-recorder.ts";
+import { newAccount } from "../support/account.ts";
+import { BIN, workDir } from "../support/cli.ts";
+import { skillMd } from "../support/skills.ts";
+import { useIssuerOnWeb } from "../support/web.ts";
+
+const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+const PAGES = [
+  "README.md",
+  "shared/client/README.md",
+  ...readdirSync(join(ROOT, "docs")).flatMap((name) => (name.endsWith(".md") ? `docs/${name}` : [])),
+];
+const read = (page) => readFileSync(join(ROOT, page), "utf8");
+const blocksOf = (page) => [...read(page).matchAll(/```sh\n(.*?)```/gs)].map(([, code]) => code.trim());
+
+const { issuer, web } = useIssuerOnWeb({}, { demo: true });
+const ran = new Set();
+
+/** The lines of the page's shell block that has `words`. */
+function linesOf(page, words) {
+  const block = blocksOf(page).find((code) => code.includes(words));
+  ran.add(block);
+  return block.split("\n");
+}
+
+/** A shell in an empty folder beside the running instance. A call fails when any of its lines does. */
+function terminal(variables = {}) {
+  const cwd = workDir();
+  const prelude = `set -e; proofmark() { "${process.execPath}" "${BIN}" "$@"; }; npx() { "$@"; }`;
+  const env = { PATH: process.env.PATH, STATE_DIR: issuer.dir, ...variables };
+  const run = async (...lines) =>
+    (await promisify(execFile)("bash", ["-c", [prelude, ...lines].join("\n")], { cwd, env })).stdout;
+  return { run, cwd, env, save: (name, text) => writeFileSync(join(cwd, name), text) };
+}
+
+test("the README's badge is verified, and then grey", async () => {
+  const lines = linesOf("README.md", "subscribe");
+  const { run } = terminal();
+  expect(await run(...lines.slice(0, -1))).toContain("/api/badge?domain=shop.example");
+  expect(await issuer.badgeStatus("shop.example")).toBe("verified");
+  await run(lines.at(-1));
+  expect(await issuer.badgeStatus("shop.example")).toBe("unverified");
+});
+
+test("verifying", async () => {
+  expect(await terminal().run(...linesOf("docs/verifying.md", "trust pull"))).toContain("verified.example");
+});
+
+test("earning a mark", async () => {
+  const { apiKey } = await newAccount(issuer);
+  web.addSite("earned.example");
+  const [scan, key, add, verify] = linesOf("docs/earning.md", "domain scan").map((line) =>
+    line.replace("shop.example", "earned.example").replace("sk_signet_…", apiKey),
+  );
+  const { run } = terminal();
+  web.setRecords("_proofmark.earned.example", "TXT", [/proofmark-verification=\w+/.exec(await run(scan, key, add))[0]]);
+  expect(await run(key, verify)).toContain("out of 100");
+});
+
+test("behavior scores and auditors", async () => {
+  const { run, save, cwd } = terminal();
+  expect(await run(...linesOf("docs/behavior.md", "licenses create"))).toMatch(/BTS(-\w{4}){4}/);
+
+  const recorder = new TelemetryRecorder();
+  recorder.record({ actionType: "reply" });
+  const { payload, eventLog } = await recorder.flush();
+  save("batch.json", JSON.stringify(payload));
+  save("events.jsonl", eventLog);
+  const [keygen, add, audit] = linesOf("docs/behavior.md", "keygen");
+  const [publicKey] = /[\w+/]{43}=/.exec(await run(keygen));
+  await run(add.replace("<key>", publicKey), audit);
+  expect(JSON.parse(readFileSync(join(cwd, "batch.signed.json"), "utf8")).reportingMode).toBe("aegis-verified");
+});
+
+test("reputation", async () => {
+  const [, register, ...rest] = linesOf("docs/reputation.md", "register/self");
+  const { run, env } = terminal({ URL: issuer.url });
+  const { sid, api_key } = JSON.parse(await run(register));
+  Object.assign(env, { SID: sid, KEY: api_key });
+  expect(await run(...rest)).toMatch(/"updated_scores".*"recommendation"/s);
+});
+
+test("skill certificates", async () => {
+  const [check, submit, status, verify] = linesOf("docs/skills.md", "skill check");
+  const { run, save } = terminal();
+  save("SKILL.md", skillMd());
+  const [id] = /\b[0-9a-f]{24}\b/.exec(await run(check, submit));
+  await issuer.anchored();
+  expect(await run(status.replace("ID", id), verify)).toContain("APPROVED");
+});
+
+test("the review's rates", async () => {
+  const { run, save, cwd } = terminal();
+  save("SKILL.md", skillMd());
+  const [line] = linesOf("docs/skill-review.md", "skill-rates");
+  const [, rejected, all] = /harmful samples.*: (\d+) of (\d+)/.exec(
+    await run(`cd "${ROOT}"`, line.replace("FOLDER", cwd)),
+  );
+  expect(read("docs/skill-review.md")).toContain(
+    `| ${all} held-out harmful samples, model-labelled | Rejected | ${rejected} (`,
+  );
+});
+
+test("the deploy commands make a plan, and doctor passes a live instance", async () => {
+  const { run, save, cwd } = terminal({ RPC: issuer.chain.url, PUBLIC_RPC: issuer.chain.url });
+  save("funded.key", issuer.secrets.ownerKey);
+  const [deploy, doctor] = linesOf("README.md", "deploy");
+  for (const line of [`${deploy} --dry-run`, ...linesOf("docs/deploying.md", "--dry-run")])
+    expect(await run(line)).toContain("Plan for https://marks.example");
+  expect(readdirSync(cwd)).toEqual(["funded.key"]);
+  await run(`${doctor.replace("https://marks.example", issuer.url)} --token ${issuer.adminToken}`);
+});
+
+test("key rotation, backup and restore", async () => {
+  const { run } = terminal({ PORT: await freePort(0, "PORT"), CHAIN_PORT: await freePort(0, "CHAIN_PORT") });
+  await run(...linesOf("docs/deploying.md", "keys rotate"));
+  expect(await run(...linesOf("docs/backup.md", "monday.backup"))).toContain("the successor of");
+});
+
+test("no shell block is left out", () => {
+  // npm's own scripts are what runs this test, and card-quickstart.test.ts has the cards.
+  const others = PAGES.filter((page) => page !== "docs/cards.md").flatMap(blocksOf);
+  expect(others.filter((block) => !ran.has(block) && !block.startsWith("npm "))).toEqual([]);
+});
+
+test.each(PAGES)("the links of %s lead somewhere", (page) => {
+  const broken = [...read(page).matchAll(/\]\((?!https?:)([^)#\s]*)(?:#([^)]+))?\)/g)].filter(([, file, anchor]) => {
+    const target = file ? join(dirname(page), file) : page;
+    if (!existsSync(join(ROOT, target))) return true;
+    const anchorOf = (title) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-");
+    return anchor && ![...read(target).matchAll(/^#+ (.*)/gm)].some(([, title]) => anchorOf(title) === anchor);
+  });
+  expect(broken.map(([link]) => link)).toEqual([]);
+});
