@@ -1,0 +1,199 @@
+import { Validator } from "@seriousme/openapi-schema-validator";
+import * as fc from "fast-check";
+import { afterEach, beforeAll, expect, test } from "vitest";
+import { newAccount, uniqueEmail } from "../support/account.ts";
+import { newAuditor, newLicense, sampleBatch } from "../support/behavior.ts";
+import { MODEST } from "../support/cards.ts";
+import { describedApi } from "../support/described-api.ts";
+import { fiveMarks } from "../support/five-marks.ts";
+import { allowedBy, pastLimits, spoiled, withValueAt } from "../support/from-schema.ts";
+import { uniqueDomain } from "../support/issuer.ts";
+import { IS_LONG, sample } from "../support/seeded.ts";
+import { newWallet, skillMd } from "../support/skills.ts";
+import { useIssuerOnWeb } from "../support/web.ts";
+
+const { issuer, web } = useIssuerOnWeb();
+let api;
+beforeAll(async () => {
+  api = await describedApi(issuer);
+});
+afterEach(() => {
+  const faults = Object.fromEntries(api.faults);
+  api.faults.clear();
+  expect(faults).toEqual({});
+});
+
+// These would freeze the instance, replace its data or change its keys.
+const DISRUPTIVE = /^POST \/api\/admin\/(backups|restore|keys)/;
+const harmless = () => api.operations.filter(({ name }) => !DISRUPTIVE.test(name));
+
+/** Marks of each kind, and for each operation the requests that name them. */
+async function newWorld() {
+  const marks = await fiveMarks({ issuer, web });
+  const { owner, subjects, license, certificate } = marks;
+  const { entries } = await issuer.json("/api/log/entries?limit=5");
+  const statementIds = entries.map(({ id, statementId }) => statementId ?? id);
+  const [bystander, spare, auditor] = await Promise.all([newAccount(issuer), newLicense(issuer), newAuditor(issuer)]);
+  web.sites.set("raw.githubusercontent.com", { intercept: () => new Response(skillMd()) });
+  const known = {
+    ...{ domain: [subjects.domain], target: [subjects.domain], sid: [subjects.reputation], id: [subjects.skill] },
+    ...{ agentId: [subjects.card], version: ["1.0.0"], permissions: [MODEST], policy: ["strict", { minScore: 50 }] },
+    ...{ accountId: [bystander.accountId], licenseId: [spare.licenseId], kid: [auditor.kid], key: [license.key] },
+    ...{ flagId: [(await certificate.flag()).body.flagId], statementId: statementIds, walletAddress: [newWallet()] },
+    ...{ email: [uniqueEmail(), uniqueEmail()], limit: [1, 5], offset: [0, 1], tile: ["0/000.p/1", "entries/000.p/1"] },
+    ...{ url: ["https://skills.example/"], callbackUrl: [`https://${subjects.domain}/`], skillMdContent: [skillMd()] },
+    ...{
+      sourceUrl: ["https://github.com/acme/skills"],
+      expiresAt: [4_000_000_000],
+      hash: [undefined],
+      sourceRef: ["main"],
+    },
+  };
+  const special = [
+    [/\/statements\//, { id: statementIds }],
+    [/\/licenses\/public\//, { agentId: [subjects.behavior] }],
+    [/^POST \/api\/admin\/accounts$/, { email: [uniqueEmail()] }],
+    [/\/admin\/(attestations|revocations)/, { target: [uniqueDomain()], surface: ["Domain"] }],
+    [/^POST \/api\/attestations/, { target: [`0x${"ab".repeat(32)}`], surface: ["Document"] }],
+    [/\/activate/, { key: [spare.key], agentId: [`new-${subjects.behavior}`] }],
+    [/^POST \/api\/admin\/accounts$/, { email: [uniqueEmail(), uniqueEmail()] }],
+    [/^POST \/api\/admin\/(attestations|revocations)$/, { surface: ["Domain"] }],
+    [/^POST \/api\/attestations$/, { target: [`https://${subjects.domain}/news`], surface: ["Article"] }],
+    [/\/history$/, { hash: [undefined] }],
+    [/^POST \/api\/trust$/, { version: ["1.0.0", "2.0.0"] }],
+  ];
+  const inputsOf = ({ name, schema }) => {
+    const inputs = allowedBy(schema, { ...known, ...special.find(([pattern]) => pattern.test(name))?.[1] });
+    if (name.includes("{kind}")) {
+      const paths = Object.entries(subjects).map(([kind, subject]) => ({ kind, subject }));
+      return fc.tuple(inputs, fc.constantFrom(...paths)).map(([input, path]) => ({ ...input, path }));
+    }
+    if (!name.endsWith("/telemetry")) return inputs;
+    // Its numbers have to agree with one another, which a schema cannot say.
+    return fc.oneof(
+      inputs,
+      inputs.map((input) => ({ ...input, body: { key: license.key, ...sampleBatch() } })),
+    );
+  };
+  const tokenFor = ({ schemes }) => ({ apiKey: owner.apiKey, adminToken: issuer.adminToken })[schemes[0]];
+  return {
+    ...marks,
+    inputsOf,
+    tokenFor,
+    one: async (operation) => (await sample(operation.name, inputsOf(operation), 1))[0],
+  };
+}
+
+test("the description is valid OpenAPI 3.1", async () => {
+  expect(await new Validator().validate(structuredClone(api.document))).toEqual({ valid: true });
+});
+
+test("generated requests, valid and not, get only replies that are described", { timeout: 1_800_000 }, async () => {
+  const ENDS_SOMETHING = /^DELETE|revo[kc]|suspend|terminate|confirm$|re-audit/;
+  const rank = ({ name }) => (name.endsWith("rotate-key") ? 2 : Number(ENDS_SOMETHING.test(name)));
+  for (let round = 0; round < (IS_LONG ? 10 : 1); round++) {
+    const { subjects, inputsOf, tokenFor } = await newWorld();
+    const readAll = async () => {
+      for (const operation of api.operations.filter(({ name }) => name.includes("{kind}")))
+        for (const [kind, subject] of Object.entries(subjects))
+          expect((await operation.send({ path: { kind, subject } })).status, operation.name).toBeLessThan(300);
+    };
+    const sendTo = async (operation, [valid, invalid]) => {
+      const label = `${operation.name} ${round}`;
+      const inputs = inputsOf(operation);
+      const distinct = new Map(
+        [...(await sample(label, spoiled(inputs), invalid)), ...(await sample(label, inputs, valid))].map((input) => [
+          JSON.stringify(input),
+          input,
+        ]),
+      );
+      await Promise.all([...distinct.values()].map((input) => operation.send(input, tokenFor(operation))));
+    };
+
+    await readAll();
+    for (const stage of [0, 1, 2]) {
+      for (const operation of harmless().filter((operation) => rank(operation) === stage))
+        await sendTo(operation, operation["x-alias-of"] ? [1, 1] : [6, 10]);
+      if (stage !== 1) continue;
+      // What is withdrawn has other replies.
+      await readAll();
+      for (const operation of harmless().filter(({ name }) => name.startsWith("GET"))) await sendTo(operation, [2, 0]);
+    }
+  }
+
+  for (const tag of ["Domains", "Trust Cards", "Behavior", "Reputation", "Skills"]) {
+    const succeeded = api.operations.filter(({ tags, statuses }) => tags[0] === tag && Math.min(...statuses) < 300);
+    expect(
+      succeeded.map(({ name }) => name.split(" ")[0]),
+      tag,
+    ).toEqual(expect.arrayContaining(["GET", "POST"]));
+  }
+});
+
+test("every route that needs a credential refuses none, a wrong one and one of the other sort", async () => {
+  const { owner, one } = await newWorld();
+  const guarded = api.operations.filter(({ schemes }) => schemes.length);
+  const admin = api.operations.filter(({ name }) => name.includes("/admin/"));
+  expect(admin.filter(({ schemes }) => schemes.join() !== "adminToken")).toEqual([]);
+  expect(guarded.length).toBeGreaterThan(admin.length);
+
+  for (const operation of guarded) {
+    const { name, schemes } = operation;
+    const tokens = [
+      `sk_signet_${"0".repeat(64)}`,
+      issuer.adminToken.slice(0, -1),
+      // Without a key, a submission may be paid for.
+      ...(name.endsWith("/sigma/submit") ? [] : [undefined]),
+      ...(schemes.includes("apiKey") ? [] : [owner.apiKey]),
+      ...(schemes.includes("adminToken") ? [] : [issuer.adminToken]),
+    ];
+    const input = DISRUPTIVE.test(name) ? { body: {} } : { ...(await one(operation)), header: {} };
+    const replies = await Promise.all(tokens.map((token) => operation.send(input, token)));
+    expect.soft(new Set(replies.map(({ status }) => status)), name).toEqual(new Set([401]));
+  }
+});
+
+test("every route that changes what an account owns refuses another account", async () => {
+  const { subjects, one } = await newWorld();
+  const stranger = await newAccount(issuer);
+  const bodies = {
+    "POST /api/trust": {},
+    "POST /api/attestations": { target: `https://${subjects.domain}/a`, surface: "Article" },
+    "POST /api/revocations": { surface: "Domain", reason: "Not mine" },
+  };
+  // Any key reads a reputation, and any operator vouches for an agent.
+  const SHARED = /\/(score|report)\/|verify\/human/;
+  const owned = api.operations.filter(
+    ({ name, schemes }) => schemes.includes("apiKey") && (name.includes("{") || name in bodies) && !SHARED.test(name),
+  );
+  expect(owned.length).toBeGreaterThan(10);
+  for (const operation of owned) {
+    const { path, body } = await one(operation);
+    const input = { path, body: body && { ...body, ...bodies[operation.name] } };
+    const { status, text } = await operation.send(input, stranger.apiKey);
+    expect.soft([403, 404], `${operation.name} ${text}`).toContain(status);
+  }
+});
+
+test("input past each stated limit is refused, and the refusal names the field", async () => {
+  const { one, tokenFor } = await newWorld();
+  let limits = 0;
+  for (const operation of harmless().filter((operation) => !operation["x-alias-of"] && operation.responses[400])) {
+    const send = (input) => operation.send(input, tokenFor(operation));
+    const valid = await one(operation);
+    for (const [path, value] of pastLimits(operation.schema)) {
+      const { status, text } = await send(withValueAt(valid, path, value));
+      const label = `${operation.name} ${path.join(".")}: ${text.slice(0, 200)}`;
+      expect.soft(status, label).toBe(400);
+      expect.soft(text, label).toContain(path[1]);
+      limits++;
+    }
+    if (!operation.requestBody) continue;
+    const kibibytes = Number(/(\d+) KiB/.exec(operation.responses[413].description)?.[1] ?? 4096);
+    const bodies = [" ".repeat(kibibytes * 1024 + 1), `${"[".repeat(33)}${"]".repeat(33)}`, '{"a":1,"a":2}', "null"];
+    const statuses = [];
+    for (const rawBody of bodies) statuses.push((await send({ path: valid.path, rawBody })).status);
+    expect.soft(statuses, operation.name).toEqual([413, 400, 400, 400]);
+  }
+  expect(limits).toBeGreaterThan(100);
+});
