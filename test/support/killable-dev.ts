@@ -9,8 +9,6 @@ import { TestWeb } from "./web.ts";
 
 const WAIT = { timeout: 60_000 };
 
-const PATIENCE = { timeout: 45_000, interval: 50 };
-
 /** `proofmark dev` in a process group of its own. Its resolver knows no name, so it fetches from no site. */
 export class KillableDev extends TestIssuer {
   adminToken = "an-admin-token-that-only-this-test-uses";
