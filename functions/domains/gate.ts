@@ -23,7 +23,7 @@ export const EMPTY_GATE: Gate = { v: 1, subscription: null, newest: null, revoca
 
 export async function readGate(env: Env, targetHash: Hex): Promise<Gate> {
   const gate = await env.GATES.get<Gate>(gateKey(targetHash), { type: "json", cacheTtl: KV_CACHE_SECONDS });
-  if (gate !== null && gate.v !== 1) throw new Unavailable("KV holds a record that this release cannot read");
+  if (gate !== null && !isWhole(gate)) throw new Unavailable("KV holds a record that this release cannot read");
   return gate ?? EMPTY_GATE;
 }
 
@@ -39,6 +39,16 @@ export function artifactPrefix(artifactHash: Hex): string {
 export function withRevocation(latest: Attestation, { revocation }: Gate): Attestation {
   if (latest.revoked || !revocation?.covers.includes(artifactPrefix(latest.artifactHash))) return latest;
   return { ...latest, revoked: true, revokeReason: revocation.reason };
+}
+
+/** By hand, since a badge loads no schema library. A missing part must not read as a gate that does not apply. */
+function isWhole({ v, subscription, newest, revocation }: Partial<Gate>): boolean {
+  return (
+    v === 1 &&
+    (subscription === null || typeof subscription?.expiresAt === "number") &&
+    (newest === null || typeof newest?.artifactHash === "string") &&
+    (revocation === null || Array.isArray(revocation?.covers))
+  );
 }
 
 function gateKey(targetHash: Hex): string {
