@@ -4,6 +4,8 @@ import type { Reading } from "./reading-cache.ts";
 const WRITTEN = "written";
 const MARK_INTERVAL_MS = 5000;
 
+type Stored<T> = { key: string; reading: Reading<T> } | typeof WRITTEN;
+
 /** Readings in the data center's cache. A write leaves a marker in a reading's place. */
 export class SharedReadings<T> {
   readonly #ttlSeconds: number;
@@ -15,14 +17,14 @@ export class SharedReadings<T> {
   }
 
   async match(key: string): Promise<Reading<T> | typeof WRITTEN | null> {
-    const reading = parse<T>(await cacheGet(key));
+    const reading = parse<T>(key, await cacheGet(key));
     const writtenAt = this.#writes.get(key)?.writtenAt;
     const isSuperseded = writtenAt !== undefined && (!reading || reading === WRITTEN || reading.takenAt <= writtenAt);
     return isSuperseded ? WRITTEN : reading;
   }
 
   put(key: string, reading: Reading<T>): Promise<void> {
-    return cachePut(key, JSON.stringify(reading), this.#ttlSeconds);
+    return cachePut(key, JSON.stringify({ key, reading }), this.#ttlSeconds);
   }
 
   markWritten(key: string): Promise<void> {
@@ -45,10 +47,13 @@ export class SharedReadings<T> {
   }
 }
 
-function parse<T>(bytes: ArrayBuffer | null): Reading<T> | typeof WRITTEN | null {
+/** Anything but a past reading of this very subject is a miss. One from the future would never grow old. */
+function parse<T>(key: string, bytes: ArrayBuffer | null): Reading<T> | typeof WRITTEN | null {
   try {
-    const stored = JSON.parse(new TextDecoder().decode(bytes ?? undefined)) as Reading<T> | typeof WRITTEN;
-    return stored === WRITTEN || (typeof stored.takenAt === "number" && "value" in stored) ? stored : null;
+    const stored = JSON.parse(new TextDecoder().decode(bytes ?? undefined)) as Stored<T>;
+    if (stored === WRITTEN) return stored;
+    const { reading } = stored;
+    return stored.key === key && reading.takenAt <= Date.now() && "value" in reading ? reading : null;
   } catch {
     return null;
   }
