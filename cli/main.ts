@@ -41,6 +41,8 @@ const program = new Command("proofmark")
   .option("--server <url>", "the issuer (default: $PROOFMARK_SERVER, or the local instance)")
   .option("--token <token>", "the admin token or an API key (default: $PROOFMARK_TOKEN, or the local instance's)")
   .showHelpAfterError("(add --help for usage)")
+  // A usage error repeats what was typed, which in a script may be anyone's text.
+  .configureOutput({ outputError: (text) => warn(...text.trimEnd().split(/\n(?=\(Did you mean)/)) })
   .exitOverride();
 
 const commands = [
