@@ -11,5 +11,5 @@ export const runs = (quick) => ({ seed: SEED, numRuns: IS_LONG ? 10 * quick : qu
 /** Unbiased values that depend on the seed and on `label` alone. */
 export function sample(label, arbitrary, numRuns) {
   const seed = [...label].reduce((hash, character) => (hash * 31 + character.codePointAt(0)) | 0, SEED);
-  return fc.sample(arbitrary, { seed, numRuns, unbiased: true });
+  return fc.sample(fc.noBias(arbitrary), { seed, numRuns });
 }
