@@ -16,7 +16,7 @@ globalThis.fetch = (input, init) => {
   return realFetch(`${webUrl}/${encodeURIComponent(url.href)}`, init);
 };
 
-/** "BINDING.method" → "fail" or "hang" */
+/** "BINDING.method" → "fail" or "hang". "CACHE.match" may also be the `{body}` to answer with. */
 let faults = {};
 const calls = {};
 const wrapped = new WeakMap();
@@ -48,6 +48,15 @@ function watched(name, binding) {
     },
   );
 }
+
+// Miniflare gives all its Workers one cache, so a second location needs a name of its own.
+let location = "";
+const openCache = caches.open.bind(caches);
+caches.open = async (name) => {
+  const { match, put } = watched("CACHE", await openCache(location + name));
+  const { body } = faults["CACHE.match"] ?? {};
+  return { put, match: body === undefined ? match : async () => new Response(body) };
+};
 
 const controlled = (Base) =>
   class extends Base {
@@ -99,6 +108,9 @@ const controls = {
   },
   setWeb(_env, url) {
     webUrl = url;
+  },
+  setLocation(_env, name) {
+    location = name;
   },
   bindingCalls: () => calls,
   callObject: (env, binding, method, args) => env[binding].getByName("main").call(method, args),
