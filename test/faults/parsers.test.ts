@@ -35,9 +35,9 @@ const mutated = (texts) =>
 const holds = (numRuns, ...arbitrariesAndCheck) => fc.assert(fc.property(...arbitrariesAndCheck), runs(numRuns));
 
 /** Each input is refused as invalid, or gives what `check` accepts. Some have to be accepted, and some refused. */
-function refusedOr(numRuns, inputs, parse, check) {
+async function refusedOr(numRuns, inputs, parse, check) {
   const outcomes = new Set();
-  holds(numRuns, inputs, (input) => {
+  await holds(numRuns, inputs, (input) => {
     let parsed = null;
     try {
       parsed = parse(input);
@@ -53,19 +53,19 @@ function refusedOr(numRuns, inputs, parse, check) {
 describe("domains and targets", () => {
   const domains = fc.domain().filter((domain) => !domain.includes("xn--") && domain.length < 254);
 
-  test("every spelling of a domain is that domain", () => {
+  test("every spelling of a domain is that domain", async () => {
     const [starts, ends] = [
       fc.constantFrom("", " ", "//", "HTTP://"),
       fc.constantFrom("", ".", ":8443", "/a?b#c", "\r\n"),
     ];
-    holds(300, domains, starts, ends, (domain, start, end) => {
+    await holds(300, domains, starts, ends, (domain, start, end) => {
       expect(normalizeDomain(`${start}${domain.toUpperCase()}${end}`)).toBe(domain);
     });
   });
 
-  test("a damaged target is refused, or has a subject that names the same target", () => {
+  test("a damaged target is refused, or has a subject that names the same target", async () => {
     const typed = mutated(fc.oneof(domains, fc.webUrl({ withQueryParameters: true }), fc.emailAddress()));
-    refusedOr(
+    await refusedOr(
       2000,
       fc.tuple(typed, fc.constantFrom(...SURFACES)),
       ([text, surface]) => parseTarget(text, surface),
@@ -76,9 +76,9 @@ describe("domains and targets", () => {
     );
   });
 
-  test("an article's address has one form", () => {
+  test("an article's address has one form", async () => {
     const addresses = mutated(fc.webUrl({ validSchemes: ["https"], withQueryParameters: true, withFragments: true }));
-    refusedOr(1000, addresses, normalizeArticle, (address) => expect(normalizeArticle(address)).toBe(address));
+    await refusedOr(1000, addresses, normalizeArticle, (address) => expect(normalizeArticle(address)).toBe(address));
   });
 });
 
@@ -89,19 +89,19 @@ describe("notes", () => {
   const head = { size: 1234, root: new Uint8Array(32).fill(9) };
   const checkpoint = signCheckpoint(head, { origin, key });
 
-  test("any lines open as they were signed, also empty ones and those that look like a signature", () => {
+  test("any lines open as they were signed, also empty ones and those that look like a signature", async () => {
     const line = fc.oneof(fc.string({ unit: "grapheme" }), fc.constantFrom("", checkpoint.split("\n").at(-2)));
-    holds(40, fc.array(line, { minLength: 1 }), (lines) => {
+    await holds(40, fc.array(line, { minLength: 1 }), (lines) => {
       const text = `${lines.join("\n")}\n`;
       expect(openNote(signNote(text, { name: origin, key }), log.vkey)).toBe(text);
     });
   });
 
-  test("a damaged checkpoint or key is refused, or opens to what was signed", () => {
+  test("a damaged checkpoint or key is refused, or opens to what was signed", async () => {
     const open = ([note, vkey]) => openCheckpoint(note, { origin, vkey });
     const [note, vkey] = [fc.constant(checkpoint), fc.constant(log.vkey)];
     const inputs = fc.oneof(fc.tuple(mutated(note), vkey), fc.tuple(note, mutated(vkey)));
-    refusedOr(300, inputs, open, (opened) => expect(opened).toEqual(head));
+    await refusedOr(300, inputs, open, (opened) => expect(opened).toEqual(head));
   });
 });
 
@@ -112,14 +112,16 @@ describe("tiles", () => {
     width: fc.integer({ min: 1, max: 256 }),
   });
 
-  test("each tile has a path, and no other", () => {
-    holds(500, tiles, (tile) => void expect(parseTilePath(tilePath(tile))).toEqual(tile));
-    refusedOr(1000, mutated(tiles.map(tilePath)), parseTilePath, (tile, path) => expect(tilePath(tile)).toBe(path));
+  test("each tile has a path, and no other", async () => {
+    await holds(500, tiles, (tile) => void expect(parseTilePath(tilePath(tile))).toEqual(tile));
+    await refusedOr(1000, mutated(tiles.map(tilePath)), parseTilePath, (tile, path) =>
+      expect(tilePath(tile)).toBe(path),
+    );
   });
 
-  test("any bytes are refused, or are exactly a bundle's", () => {
+  test("any bytes are refused, or are exactly a bundle's", async () => {
     const bytes = fc.uint8Array({ max: 2, maxLength: 600, size: "max" });
-    refusedOr(1000, fc.oneof(bytes, fc.uint8Array({ max: 1 })), decodeBundle, (entries, bundle) => {
+    await refusedOr(1000, fc.oneof(bytes, fc.uint8Array({ max: 1 })), decodeBundle, (entries, bundle) => {
       expect(entries.length).toBeLessThanOrEqual(256);
       expect(encodeBundle(entries)).toEqual(bundle);
     });
@@ -131,16 +133,16 @@ describe("badge files", () => {
   const pictures = fc.array(fc.oneof(fc.string(), marker)).map((parts) => `<svg>${parts.join("")}</svg>`);
   const evidence = fc.record({ card: fc.jsonValue({ maxDepth: 1 }), badge: fc.string({ unit: "binary" }) });
 
-  test("picture and evidence come apart as they were joined, whatever the picture holds", () => {
-    holds(300, pictures, evidence, (picture, carried) => {
+  test("picture and evidence come apart as they were joined, whatever the picture holds", async () => {
+    await holds(300, pictures, evidence, (picture, carried) => {
       const split = splitBadge(joinBadge(picture, packBadgeEvidence(carried)));
       expect([split.picture, Buffer.from(split.evidence).toString()]).toEqual([picture, JSON.stringify(carried)]);
     });
   });
 
-  test("a damaged file is refused, or holds nothing but its picture and its evidence", () => {
+  test("a damaged file is refused, or holds nothing but its picture and its evidence", async () => {
     const files = fc.tuple(pictures, evidence.map(packBadgeEvidence)).map((parts) => joinBadge(...parts));
-    refusedOr(1000, mutated(files), splitBadge, (split, text) => {
+    await refusedOr(1000, mutated(files), splitBadge, (split, text) => {
       const joined = joinBadge(split.picture, Buffer.from(split.evidence).toString("base64"));
       expect(joined.trim()).toBe(text.trim().replace(/\r\n?/g, "\n"));
     });
@@ -155,15 +157,15 @@ describe("front matter", () => {
   const fileOf = (values, defaultStringType) =>
     `---\n${stringify(values, { defaultStringType, defaultKeyType: "PLAIN", lineWidth: 40 })}---\nSay hello.\n`;
 
-  test("what a YAML writer wrote is read back, in every style", () => {
-    holds(300, fields, styles, (values, style) => {
+  test("what a YAML writer wrote is read back, in every style", async () => {
+    await holds(300, fields, styles, (values, style) => {
       expect(parseFrontMatter(fileOf(values, style).split("\n"))).toMatchObject({ fields: values, repaired: [] });
     });
   });
 
-  test("a damaged skill is refused, or has a name and a description that can be signed", () => {
+  test("a damaged skill is refused, or has a name and a description that can be signed", async () => {
     const files = fc.tuple(fields, styles).map((parts) => fileOf(...parts));
-    refusedOr(700, mutated(files), parseSkill, ({ manifest }) => {
+    await refusedOr(700, mutated(files), parseSkill, ({ manifest }) => {
       expect(manifest.name).not.toBe("");
       expect([manifest.name.isWellFormed(), manifest.description.isWellFormed()]).toEqual([true, true]);
     });
@@ -181,20 +183,20 @@ describe("GitHub links", () => {
   });
   const linkTo = ({ owner, repo, view, path }) => `https://github.com/${owner}/${repo}/${view}/${path.join("/")}`;
 
-  test("a folder, its file and the raw address all name one file", () => {
-    holds(300, places, fc.constantFrom("", "/", "/SKILL.md", "/SKILL.md?plain=1#L3"), (place, end) => {
+  test("a folder, its file and the raw address all name one file", async () => {
+    await holds(300, places, fc.constantFrom("", "/", "/SKILL.md", "/SKILL.md?plain=1#L3"), (place, end) => {
       const rawPath = [place.owner, place.repo, ...place.path, "SKILL.md"].join("/");
       for (const link of [linkTo(place) + end, `raw.githubusercontent.com/${rawPath}`])
         expect(parseGitHubUrl(link).rawPath).toBe(rawPath);
     });
   });
 
-  test("no link and no ref leads out of the repository that it names", () => {
+  test("no link and no ref leads out of the repository that it names", async () => {
     const inputs = fc.tuple(
       mutated(places.map(linkTo)),
       fc.option(mutated(fc.constantFrom("main", "a/b", "refs/tags/v1"))),
     );
-    refusedOr(
+    await refusedOr(
       3000,
       inputs,
       (input) => parseGitHubUrl(...input),
@@ -207,8 +209,8 @@ describe("GitHub links", () => {
   });
 });
 
-test("damaged JSON is refused, or is what JSON.parse makes of it", () => {
-  refusedOr(2000, mutated(fc.json({ maxDepth: 3 })), parseJson, (value, text) =>
+test("damaged JSON is refused, or is what JSON.parse makes of it", async () => {
+  await refusedOr(2000, mutated(fc.json({ maxDepth: 3 })), parseJson, (value, text) =>
     expect(value).toEqual(JSON.parse(text)),
   );
 });
