@@ -123,7 +123,7 @@ test.each([
   expect(scoreBatch(parsed({ sequenceStart: 100 }), lastSequenceEnd).breakdown.auditCompleteness).toBe(points);
 });
 
-test("every part of any batch is a whole number within its bounds", () => {
+test("every part of any batch is a whole number within its bounds", async () => {
   const share = fc.double({ min: 0, max: 1, noNaN: true });
   const count = fc.maxSafeNat();
   const list = (make, ...fields) => fc.array(fc.tuple(...fields).map((values) => make(...values)));
@@ -136,7 +136,7 @@ test("every part of any batch is a whole number within its bounds", () => {
       .map((pair) => ({ totalActions: Math.max(...pair), anomalyCount: Math.min(...pair) })),
     auditCompleteness: fc.record({ expectedLogEntries: count, actualLogEntries: count }),
   });
-  fc.assert(
+  await fc.assert(
     fc.property(scores, (some) => {
       const parts = partsOf(some);
       for (const [part, max] of Object.entries(MAX_POINTS))

@@ -186,7 +186,7 @@ describe("policies", () => {
   );
 });
 
-test("adding a permission never raises a score or loosens an outcome", () => {
+test("adding a permission never raises a score or loosens an outcome", async () => {
   const host = fc.constantFrom("*.h.example", "h.example:443", ...numbered(12, (n) => `${n}.h.example`));
   const name = fc.constantFrom(..."ABCDEFG");
   const risk = fc.constantFrom("low", "medium", "high");
@@ -221,7 +221,7 @@ test("adding a permission never raises a score or loosens an outcome", () => {
   );
   const severity = (card, rules) => ["allow", "needs_approval", "block"].indexOf(evaluatePolicy(card, rules).outcome);
 
-  fc.assert(
+  await fc.assert(
     fc.property(fc.array(grant, { minLength: 1, maxLength: 30, size: "max" }), policy, (grants, file) => {
       const cards = numbered(grants.length + 1, (count) => cardWith(grants.slice(0, count)));
       const scores = cards.map(({ shieldScore }) => shieldScore);

@@ -75,7 +75,7 @@ test.each([0.5, -1, Number.NaN, 2 ** 53])("%d is neither an index nor a size", (
   expect(checkConsistency({ older: naive.head(1), newer: { size: count, root: leaf }, proof: [] })).toBe(false);
 });
 
-test("proofs hold, and stay logarithmic, in trees far past 2^32", () => {
+test("proofs hold, and stay logarithmic, in trees far past 2^32", async () => {
   // With all leaves alike, a subtree's hash depends on its level alone.
   const byLevel = [naive.hash(0, 1)];
   while (byLevel.length < 50) byLevel.push(nodeHash(byLevel.at(-1), byLevel.at(-1)));
@@ -91,5 +91,5 @@ test("proofs hold, and stay logarithmic, in trees far past 2^32", () => {
     const proof = consistencySpans({ oldSize, newSize: size }).map(hashOf);
     expect(checkConsistency({ older: headOf(oldSize), newer: headOf(size), proof })).toBe(true);
   });
-  fc.assert(property, { seed: 6962 });
+  await fc.assert(property, { seed: 6962 });
 });

@@ -39,7 +39,7 @@ test.each([
   expect(tileWidthAt({ level, index }, size)).toBe(width);
 });
 
-test("a bundle is its entries, each after a big-endian length", () => {
+test("a bundle is its entries, each after a big-endian length", async () => {
   const property = fc.property(fc.array(fc.uint8Array({ maxLength: 600, size: "max" })), (entries) => {
     const bundle = encodeBundle(entries);
     expect(Buffer.from(bundle)).toEqual(
@@ -47,7 +47,7 @@ test("a bundle is its entries, each after a big-endian length", () => {
     );
     expect(decodeBundle(bundle)).toEqual(entries);
   });
-  fc.assert(property, { seed: 256, numRuns: 30 });
+  await fc.assert(property, { seed: 256, numRuns: 30 });
 });
 
 test.each([

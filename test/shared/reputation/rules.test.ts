@@ -56,9 +56,9 @@ describe("a transaction", () => {
     },
   );
 
-  test("steps at most 50, and toward its signal without passing it", () => {
+  test("steps at most 50, and toward its signal without passing it", async () => {
     const inputs = [anyDimensions, fc.nat(200_000), fc.constantFrom(...OUTCOMES), anySignals];
-    fc.assert(
+    await fc.assert(
       fc.property(...inputs, (dimensions, transactions, outcome, signals) => {
         const moved = afterTransaction({ dimensions, transactions }, outcome, signals);
         for (const name of DIMENSIONS) expect(Math.abs(moved[name] - dimensions[name])).toBeLessThan(50 + 1e-9);
@@ -72,13 +72,13 @@ describe("a transaction", () => {
     );
   });
 
-  test("in any run of reports and changes keeps every score from 0 to 1000", () => {
+  test("in any run of reports and changes keeps every score from 0 to 1000", async () => {
     const change = fc.constantFrom("model_swap", "prompt_update", "tool_change", "memory_change");
     const steps = fc.array(
       fc.oneof(change, { arbitrary: fc.tuple(fc.constantFrom(...OUTCOMES), anySignals), weight: 9 }),
       { maxLength: 150, size: "max" },
     );
-    fc.assert(
+    await fc.assert(
       fc.property(anyDimensions, steps, (start, run) => {
         let dimensions = start;
         return run.every((step, transactions) => {
@@ -120,13 +120,13 @@ describe("a standing", () => {
     expect(recommendationOf(record({ dimensions: flat(score), transactions, identityLevel }), 7 * DAY)).toBe(expected);
   });
 
-  test("has no obstacles exactly when it is clear", () => {
+  test("has no obstacles exactly when it is clear", async () => {
     const records = fc.record({
       dimensions: fc.integer({ min: 690, max: 720 }).map(flat),
       transactions: fc.nat(60),
       identityLevel: fc.nat(2),
     });
-    fc.assert(
+    await fc.assert(
       fc.property(
         records,
         fc.nat(20 * DAY),

@@ -56,7 +56,7 @@ test.each([
   expect(() => parseSkill(text)).toThrow(error);
 });
 
-test("any front matter gives a manifest or a clear refusal", () => {
+test("any front matter gives a manifest or a clear refusal", async () => {
   const piece = fc.constantFrom(
     ...'name: a|metadata:|externalCalls:|version:|__proto__:|url: |\n|\n  |- |[|]|{|}|&a |*a|!!binary |? |"|<<: |\t|x'.split(
       "|",
@@ -69,7 +69,7 @@ test("any front matter gives a manifest or a clear refusal", () => {
       expect(error).toBeInstanceOf(InvalidInput);
     }
   };
-  fc.assert(fc.property(fc.array(piece, { maxLength: 20 }), check), { seed: 8, numRuns: 1000 });
+  await fc.assert(fc.property(fc.array(piece, { maxLength: 20 }), check), { seed: 8, numRuns: 1000 });
   check(["x: ", "[".repeat(15_000)]);
 });
 

@@ -39,13 +39,13 @@ test.each([
   expect(() => normalizeDomain(typed)).toThrow(InvalidInput);
 });
 
-test("any text is refused cleanly, or becomes a name that normalizes to itself", () => {
+test("any text is refused cleanly, or becomes a name that normalizes to itself", async () => {
   const typed = fc.oneof(
     fc.domain(),
     fc.webUrl(),
     fc.string({ unit: "binary" }).map((text) => `${text}.example`),
   );
-  fc.assert(
+  await fc.assert(
     fc.property(typed, (text) => {
       let domain;
       try {
