@@ -14,6 +14,8 @@ export function parseGitHubUrl(typed: string, sourceRef?: string | null): GitHub
   const url = URL.canParse(address) ? new URL(address) : null;
   const isRaw = url?.hostname === "raw.githubusercontent.com";
   if (!url || !(isRaw || /^(www\.)?github\.com$/.test(url.hostname))) return null;
+  // A host that decodes before it resolves would climb out of the repository and the commit that the link names.
+  if (url.pathname.split(/\/|%2f|%5c/i).some((part) => /^(\.|%2e){2}$/i.test(part))) return null;
 
   const [owner = "", repo = "", ...after] = url.pathname.split("/").filter(Boolean);
   const [view = "tree", ...rest] = isRaw ? ["raw", ...after] : after;

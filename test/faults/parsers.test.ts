@@ -19,6 +19,7 @@ import { runs } from "../support/seeded.ts";
 const PIECES = [
   ..." \t\n\r\0\\/.:@#?%+=-_*&!|>[]{}\"'—。ßİ😀\u00ad\u200d\u202e\u2028\ufeff",
   ...["\ud800", "\n\n", "..", "/../", "%2e%2e", "%2f", "%5c", "%00", "xn--", "0", "x001/", "---", "__proto__", ""],
+  ...["%2f..%2f", "%5C%2E%2E%5C", "\\ud800", "\\e", "&a ", "*a", "!!binary ", "? "],
 ];
 
 /** The same texts, each with up to three places cut or added to. */
