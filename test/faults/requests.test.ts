@@ -6,8 +6,10 @@ import { newAuditor, newLicense, sampleBatch } from "../support/behavior.ts";
 import { MODEST } from "../support/cards.ts";
 import { describedApi } from "../support/described-api.ts";
 import { fiveMarks } from "../support/five-marks.ts";
-import { allowedBy, pastLimits, spoiled, withValueAt } from "../support/from-schema.ts";
+import { allowedBy, everySpoiling, pastLimits, spoiled, withValueAt } from "../support/from-schema.ts";
 import { uniqueDomain } from "../support/issuer.ts";
+import { lastMailTo } from "../support/mail.ts";
+import { serveCallback } from "../support/reputation.ts";
 import { IS_LONG, sample } from "../support/seeded.ts";
 import { newWallet, skillMd } from "../support/skills.ts";
 import { useIssuerOnWeb } from "../support/web.ts";
@@ -52,14 +54,10 @@ async function newWorld() {
   const special = [
     [/\/statements\//, { id: statementIds }],
     [/\/licenses\/public\//, { agentId: [subjects.behavior] }],
-    [/^POST \/api\/admin\/accounts$/, { email: [uniqueEmail()] }],
-    [/\/admin\/(attestations|revocations)/, { target: [uniqueDomain()], surface: ["Domain"] }],
-    [/^POST \/api\/attestations/, { target: [`0x${"ab".repeat(32)}`], surface: ["Document"] }],
     [/\/activate/, { key: [spare.key], agentId: [`new-${subjects.behavior}`] }],
     [/^POST \/api\/admin\/accounts$/, { email: [uniqueEmail(), uniqueEmail()] }],
-    [/^POST \/api\/admin\/(attestations|revocations)$/, { surface: ["Domain"] }],
-    [/^POST \/api\/attestations$/, { target: [`https://${subjects.domain}/news`], surface: ["Article"] }],
-    [/\/history$/, { hash: [undefined] }],
+    [/^POST \/api\/admin\/(attestations|revocations)$/, { target: [uniqueDomain()], surface: ["Domain"] }],
+    [/^POST \/api\/attestations$/, { target: [`sha256:${"ab".repeat(32)}`], surface: ["Document"] }],
     [/^POST \/api\/trust$/, { version: ["1.0.0", "2.0.0"] }],
   ];
   const inputsOf = ({ name, schema }) => {
@@ -91,7 +89,7 @@ test("the description is valid OpenAPI 3.1", async () => {
 test("generated requests, valid and not, get only replies that are described", { timeout: 1_800_000 }, async () => {
   const ENDS_SOMETHING = /^DELETE|revo[kc]|suspend|terminate|confirm$|re-audit/;
   const rank = ({ name }) => (name.endsWith("rotate-key") ? 2 : Number(ENDS_SOMETHING.test(name)));
-  for (let round = 0; round < (IS_LONG ? 10 : 1); round++) {
+  for (let round = 0; round < (IS_LONG ? 5 : 1); round++) {
     const { subjects, inputsOf, tokenFor } = await newWorld();
     const readAll = async () => {
       for (const operation of api.operations.filter(({ name }) => name.includes("{kind}")))
@@ -107,6 +105,12 @@ test("generated requests, valid and not, get only replies that are described", {
           input,
         ]),
       );
+      if (IS_LONG && round === 1 && valid > 2) {
+        const [fullest] = (await sample(label, inputs, 20)).sort(
+          (a, b) => JSON.stringify(b).length - JSON.stringify(a).length,
+        );
+        for (const input of everySpoiling(fullest)) await operation.send(input, tokenFor(operation));
+      }
       await Promise.all([...distinct.values()].map((input) => operation.send(input, tokenFor(operation))));
     };
 
@@ -128,6 +132,39 @@ test("generated requests, valid and not, get only replies that are described", {
       tag,
     ).toEqual(expect.arrayContaining(["GET", "POST"]));
   }
+});
+
+test("replies that only a sequence of requests reaches are described too", async () => {
+  const { owner, subjects, license, certificate, tokenFor } = await newWorld();
+  const succeed = async (name, path, body = {}) => {
+    const operation = api.named(name);
+    const { status, text } = await operation.send({ path, body }, tokenFor(operation));
+    expect(status, `${name} ${text}`).toBeLessThan(300);
+    return JSON.parse(text);
+  };
+
+  for (const decisions of [["approve", "suspend", "restore"], ["reject"]]) {
+    const email = uniqueEmail();
+    await succeed("POST /apply", {}, { name: "Ada", email });
+    const { token } = await lastMailTo(issuer, email);
+    for (const action of ["read", "use"]) await succeed(`POST /api/links/${action}`, {}, { token });
+    const account = (await issuer.admin("GET", "/accounts")).body.accounts.find((row) => row.email === email);
+    for (const decision of decisions) await succeed(`POST /api/admin/accounts/{accountId}/${decision}`, account);
+  }
+  for (const decision of ["suspend", "restore", "terminate"])
+    await succeed(`POST /api/admin/licenses/{licenseId}/${decision}`, license, { reason: "Decided" });
+
+  const callback = await serveCallback();
+  const sid = subjects.reputation;
+  await succeed("POST /agents/{sid}/verify", { sid }, { callbackUrl: callback.url });
+  await succeed("POST /agents/{sid}/verify/confirm", { sid }, { challengeToken: callback.received[0].challenge });
+  await succeed("POST /api/admin/flags/{flagId}/confirm", (await certificate.flag()).body);
+
+  const document = { target: `sha256:${"cd".repeat(32)}`, surface: "Document", domain: subjects.domain };
+  await succeed("POST /api/attestations", {}, document);
+  const domain = uniqueDomain();
+  await owner.call("POST", "/api/domains", { domain });
+  await succeed("DELETE /api/domains/{domain}", { domain });
 });
 
 test("every route that needs a credential refuses none, a wrong one and one of the other sort", async () => {

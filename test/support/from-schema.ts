@@ -5,6 +5,7 @@ export const ODD_TEXTS = [
   ...["__proto__", "constructor", "toString", "null", "-1", "0", "1e400", "9".repeat(30), "0x", "x".repeat(3000)],
 ];
 const ODD_VALUES = [null, true, -1, 0, 0.5, 2 ** 31, 2 ** 53 - 1, 1e308, [], [null], [[]], {}, { toString: 1 }];
+const ODD = [undefined, ...ODD_TEXTS, ...ODD_VALUES];
 
 /** Values that a JSON Schema allows. `known` has real values by field name, for what a schema cannot say. */
 export function allowedBy(schema, known, name) {
@@ -39,11 +40,17 @@ export function allowedBy(schema, known, name) {
 
 /** The same values, each with one member left out or replaced by something odd. */
 export function spoiled(arbitrary) {
-  const odd = fc.constantFrom(undefined, ...ODD_TEXTS, ...ODD_VALUES);
-  return fc.tuple(arbitrary, fc.nat(), odd).map(([value, choice, replacement]) => {
+  return fc.tuple(arbitrary, fc.nat(), fc.constantFrom(...ODD)).map(([value, choice, replacement]) => {
     const paths = pathsIn(value).filter((path) => path.length > 1);
     return paths.length ? withValueAt(value, paths[choice % paths.length], replacement) : value;
   });
+}
+
+/** Every way to spoil one member of `value`. */
+export function everySpoiling(value) {
+  return pathsIn(value)
+    .filter((path) => path.length > 1)
+    .flatMap((path) => ODD.map((replacement) => withValueAt(value, path, replacement)));
 }
 
 /** `[path, value]` for a value just past each limit that the schema states. */
