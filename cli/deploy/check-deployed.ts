@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { InvalidInput } from "../../shared/invalid-input.ts";
 import type { Diagnosis } from "../../shared/issuer/diagnosis.ts";
 import { messageOf } from "../../shared/message-of.ts";
 import { IssuerClient } from "../../shared/proof/issuer-client.ts";
@@ -12,6 +13,15 @@ import { DEPLOYMENT_FILE, type Deployment } from "./deployment-file.ts";
 
 // A new custom domain has to wait for its certificate.
 const START_TIMEOUT_MS = 180_000;
+
+/** Under another Worker's name, new keys would take over the address, and sign a second log with the same origin. */
+export async function assertNoIssuerAt(url: string): Promise<void> {
+  const root = await new IssuerClient(url).trustRoot().catch(() => null);
+  if (root)
+    throw new InvalidInput(
+      `${url} already serves the log ${root.log.origin}; bring back its ${DEPLOYMENT_FILE}, or choose another --url`,
+    );
+}
 
 export async function checkDeployed({ url, adminToken, logOrigin, awaitsRestore }: Deployment): Promise<void> {
   await untilHealthy(url);

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import * as z from "zod";
 import { parseShape } from "../../shared/text/parse-shape.ts";
@@ -36,6 +37,16 @@ export function writeDeployment(deployment: Deployment): Deployment {
   createStateDir(resolve(FOLDER));
   writeJson(DEPLOYMENT_FILE, deployment, { secret: true });
   return deployment;
+}
+
+/** Before the file comes to describe another Worker or log. Returns the copy's path. */
+export function keepEarlier(deployment: Deployment): string {
+  for (let number = 1; ; number++) {
+    const file = join(FOLDER, `earlier-${number}.json`);
+    if (existsSync(file)) continue;
+    writeJson(file, deployment, { secret: true });
+    return file;
+  }
 }
 
 /** Keeps the file true after a rotation at the Worker that it describes. */

@@ -19,7 +19,7 @@ export async function resolveDeployment(saved: Deployment | null, flags: DeployT
   };
   const url = siteAddress(given("--url", flags.url ?? saved?.url));
   const nodes = {
-    rpcUrls: given("--rpc", flags.rpc ?? process.env.RPC_URLS ?? saved?.rpcUrls),
+    rpcUrls: given("--rpc", flags.rpc ?? (process.env.RPC_URLS || saved?.rpcUrls)),
     publicRpcUrl: given("--public-rpc", flags.publicRpc ?? saved?.publicRpcUrl),
   };
   for (const node of nodes.rpcUrls.split(",")) webAddress("--rpc", node.trim());
@@ -50,7 +50,9 @@ export async function resolveDeployment(saved: Deployment | null, flags: DeployT
   };
   // Until a Worker has had the keys, the origin can still follow the address.
   const keys = !saved ? fresh : saved.isFinal ? saved : { ...saved, logOrigin: fresh.logOrigin };
-  const deployment = { ...keys, url: url.origin, worker, chainId, ...nodes };
+  // The earlier Worker may have signed a log, even if the answer to its upload was lost.
+  const awaitsRestore = keys.awaitsRestore || Boolean(saved?.isFinal && saved.worker !== worker);
+  const deployment = { ...keys, url: url.origin, worker, chainId, awaitsRestore, ...nodes };
   const isResumedSuccessor = saved?.awaitsRestore && saved.worker === worker && /\/log-\w+$/.test(saved.logOrigin);
   return flags.successor && !isResumedSuccessor
     ? { ...successorOf(deployment, url.origin), awaitsRestore: true }

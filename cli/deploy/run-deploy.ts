@@ -12,8 +12,8 @@ import { workerSecretsOf } from "../issuer-keys.ts";
 import { print, warn } from "../terminal.ts";
 import { secretNamesOf, wrangler } from "../wrangler.ts";
 import { assertCanFund, type ChainPlan, firstRpcUrl, fund, planChain } from "./chain-plan.ts";
-import { checkDeployed } from "./check-deployed.ts";
-import { DEPLOYMENT_FILE, type Deployment, readDeployment, writeDeployment } from "./deployment-file.ts";
+import { assertNoIssuerAt, checkDeployed } from "./check-deployed.ts";
+import { DEPLOYMENT_FILE, type Deployment, keepEarlier, readDeployment, writeDeployment } from "./deployment-file.ts";
 import { type DeployTarget, resolveDeployment } from "./resolve-deployment.ts";
 import { assertFolderIsOurs, CONFIG_FILE, writeWranglerConfig } from "./wrangler-config.ts";
 
@@ -54,11 +54,16 @@ export async function runDeploy(options: DeployOptions): Promise<void> {
 
   const secretsThere = (await secretNamesOf(deployment.worker)) ?? [];
   const isOccupied = secretsThere.includes("LOG_KEY");
+  if (isOccupied && options.successor && saved?.logKey !== deployment.logKey)
+    throw new InvalidInput(`the Worker ${deployment.worker} has a log key already; give the successor a new --name`);
   if (isOccupied && (saved?.worker !== deployment.worker || !saved.isFinal || saved.logKey !== deployment.logKey)) {
     throw new InvalidInput(
       `the Worker ${deployment.worker} has keys of its own, which are never replaced; bring back its ${DEPLOYMENT_FILE}, or choose another --name`,
     );
   }
+  if (!saved?.isFinal) await assertNoIssuerAt(deployment.url);
+  if (saved?.isFinal && (saved.worker !== deployment.worker || saved.logKey !== deployment.logKey))
+    warn(`The earlier deployment's keys stay in ${keepEarlier(saved)}. Copy that over ${DEPLOYMENT_FILE} to go back.`);
   // An empty Worker with keys that have signed a log would start a second one.
   deployment = writeDeployment({
     ...deployment,
@@ -123,7 +128,7 @@ function planLines(
         ? `Deploy ${missing.map((contract) => CONTRACT_NAMES[contract]).join(", ")}.`
         : "Keep the three contracts.",
       `Write ${CONFIG_FILE}, set the secrets that the Worker ${deployment.worker} lacks, and run wrangler deploy.`,
-      "Check the result.",
+      deployment.awaitsRestore ? "Check the result. It stays empty until `proofmark restore`." : "Check the result.",
     ].map((step, position) => `  ${position + 1}. ${step}`),
   ];
 }

@@ -1,0 +1,138 @@
+import { execFile } from "node:child_process";
+import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { promisify } from "node:util";
+import { generatePrivateKey, privateKeyToAddress } from "viem/accounts";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { freePort } from "../../cli/local/ports.ts";
+import { useChain } from "../support/chain.ts";
+import { proofmark, workDir } from "../support/cli.ts";
+import { startCloudflare } from "../support/cloudflare.ts";
+import { RPC_SECRET, tempDir } from "../support/issuer.ts";
+import { startRpcProxy } from "../support/rpc-proxy.ts";
+
+// One deployment's life, in order, from a folder that is not the clone.
+const chain = useChain();
+const cwd = tempDir();
+const fundingKey = generatePrivateKey();
+const printed = [];
+let cloudflare, rpc, url, target;
+
+const newUrl = async () => `http://127.0.0.1:${await freePort(0, "PORT")}`;
+const read = (name) => readFileSync(join(cwd, name), "utf8");
+const keys = () => JSON.parse(read(".proofmark-deploy/keys.json"));
+const rootAt = async (address) => (await fetch(`${address}/.well-known/proofmark.json`)).json();
+const ownerNonce = async () =>
+  Number(await chain.call("eth_getTransactionCount", privateKeyToAddress(keys().ownerKey), "latest"));
+const FUNDED = { PROOFMARK_FUNDING_KEY: fundingKey };
+
+async function run(args, { env, folder = cwd } = {}) {
+  const result = await proofmark(args, { cwd: folder, env: { ...cloudflare.env, PROOFMARK_FUNDING_KEY: "", ...env } });
+  printed.push(result.output);
+  return result;
+}
+const expectExit = ({ code, output }, expected, words) => {
+  expect(output).toContain(words);
+  expect(code, output).toBe(expected);
+};
+
+beforeAll(async () => {
+  [cloudflare, rpc, url] = [await startCloudflare(), await startRpcProxy(chain.url), await newUrl()];
+  target = ["deploy", "--url", url, "--rpc", `${rpc.url}/${RPC_SECRET}`, "--public-rpc", chain.url];
+  await chain.call("anvil_setBalance", privateKeyToAddress(fundingKey), "0xde0b6b3a7640000");
+});
+afterAll(async () => {
+  await cloudflare.stop();
+  rpc.close();
+  rmSync(cwd, { recursive: true, force: true });
+});
+
+test("a dry run prints the plan, and what cannot work is refused, with nothing written or sent", async () => {
+  expectExit(await run([...target, "--dry-run"]), 0, "Deploy AttestationRegistry, LogWitness, CertificateRegistry.");
+  expectExit(await run(target, { env: { PROOFMARK_FUNDING_KEY: generatePrivateKey() } }), 2, "has a balance of 0");
+  rpc.intercept = () => ({ result: "0x1" });
+  expectExit(await run(target), 2, "different chains: --rpc 1, --public-rpc 1111");
+  rpc.intercept = undefined;
+  expect([readdirSync(cwd), cloudflare.received]).toEqual([[], []]);
+});
+
+test("without a funding key it saves private keys, and names the addresses to fund", async () => {
+  const result = await run(target);
+  for (const key of [keys().ownerKey, keys().writerKey]) expectExit(result, 2, privateKeyToAddress(key));
+  expect(statSync(join(cwd, ".proofmark-deploy/keys.json")).mode & 0o777).toBe(0o600);
+  expect(read(".proofmark-deploy/.gitignore")).toContain("*");
+});
+
+test("after a lost transaction reply and a lost upload reply, a rerun ends live with three contracts", async () => {
+  const { logKey } = keys();
+  let sent = 0;
+  rpc.intercept = async ({ method }, forward) => {
+    if (method !== "eth_sendRawTransaction" || ++sent < 4) return;
+    await forward();
+    return new Response("gone", { status: 400 });
+  };
+  expectExit(await run(["deploy"], { env: FUNDED }), 2, "Run this again to resume");
+  rpc.intercept = undefined;
+
+  cloudflare.failUpload = "after";
+  expectExit(await run(["deploy", "--brand", "Acme Marks"]), 2, "then run this command again");
+  cloudflare.failUpload = null;
+  expectExit(await run(["deploy", "--name", "other", "--dry-run"]), 0, "stays empty until `proofmark restore`");
+
+  expectExit(await run(["deploy"]), 0, `${url} is live.`);
+  expect([keys().logKey, await ownerNonce()]).toEqual([logKey, 3]);
+  expect(await rootAt(url)).toMatchObject({ name: "Acme Marks", log: { origin: `${new URL(url).host}/log` } });
+  expect((await (await fetch(`${url}/api/log/entries`)).json()).entries).toEqual([]);
+  expect(cloudflare.workers.get("proofmark").settings.ALLOW_LOCAL_FETCH).toBe("false");
+});
+
+test("an upgrade, and a plain `wrangler deploy`, keep keys, contracts, storage, origin and added settings", async () => {
+  expectExit(await run(["attest", "shop.example", "--score", "90", "--server", url]), 0, "shop.example");
+  const [root, before, config] = [await rootAt(url), keys(), JSON.parse(read("wrangler.json"))];
+  config.vars.WITNESS_INTERVAL_SECONDS = "1";
+  writeFileSync(join(cwd, "wrangler.json"), JSON.stringify(config));
+
+  expectExit(await run(["deploy"]), 0, "is live.");
+  const secrets = cloudflare.workers.get("proofmark").sent.filter(({ type }) => type === "secret_text");
+  expect(secrets.map(({ name }) => name)).toEqual(["RPC_URLS"]);
+  await promisify(execFile)(process.execPath, [resolve("node_modules/wrangler/bin/wrangler.js"), "deploy"], {
+    cwd,
+    env: { ...process.env, ...cloudflare.env },
+  });
+
+  expect([await rootAt(url), keys(), await ownerNonce()]).toEqual([root, before, 3]);
+  expect([cloudflare.namespaces.length, cloudflare.buckets.length]).toEqual([1, 1]);
+  expect(cloudflare.workers.get("proofmark").settings.WITNESS_INTERVAL_SECONDS).toBe("1");
+  expectExit(await run(["doctor", "--server", url]), 0, "of 1 entries are on the chain");
+});
+
+test("another address for the same Worker, and a deploy without the key file, are refused", async () => {
+  expectExit(await run(["deploy", "--url", await newUrl()]), 2, "permanent origin");
+  const folder = workDir();
+  expectExit(await run(target, { folder, env: FUNDED }), 2, "has keys of its own, which are never replaced");
+  expectExit(await run([...target, "--name", "other"], { folder, env: FUNDED }), 2, "already serves the log");
+  expect(readdirSync(folder)).toEqual([]);
+});
+
+test("--successor makes an empty Worker that takes a backup, and keeps the earlier deployment's keys", async () => {
+  const [root, before, next] = [await rootAt(url), keys(), await newUrl()];
+  expectExit(await run(["backup", "live.backup", "--server", url]), 0, "as a successor");
+  const args = ["deploy", "--successor", "--name", "second", "--url", next];
+  expectExit(await run(args, { env: FUNDED }), 0, "answers nothing until you run");
+  expect((await fetch(`${next}/log/checkpoint`)).status).toBe(503);
+  expect(JSON.parse(read(".proofmark-deploy/earlier-1.json"))).toEqual(before);
+
+  expectExit(await run(["restore", "live.backup", "--server", next]), 0, `the successor of ${root.log.origin}`);
+  expect(await rootAt(next)).toMatchObject({ keys: root.keys, predecessors: [{ vkey: root.log.vkey, size: 1 }] });
+  expect([await ownerNonce(), keys().awaitsRestore, cloudflare.buckets.length]).toEqual([4, false, 2]);
+  expectExit(await run(["doctor", "--server", next]), 0, "take this writer");
+});
+
+test("the owner's and the funding key never reach Cloudflare, and no secret is printed, logged or committed", () => {
+  const { ownerKey, writerKey, logKey, mailKey, adminToken, statementKeys } = keys();
+  const open = [...printed, ...cloudflare.logs, read("wrangler.json"), read("live.backup")].join("\n");
+  for (const secret of [ownerKey, fundingKey, writerKey, logKey, mailKey, adminToken, statementKeys, RPC_SECRET])
+    expect(open.includes(secret.slice(-19))).toBe(false);
+  for (const secret of [ownerKey, fundingKey]) expect(cloudflare.received.join().includes(secret.slice(2))).toBe(false);
+  expect(readdirSync(join(cwd, ".proofmark-deploy")).filter((name) => name.includes("secrets"))).toEqual([]);
+});
