@@ -157,9 +157,9 @@ export class SubmissionStore {
     );
   }
 
-  /** Returns the total. */
+  /** Returns the total. A frozen instance still answers, and counts no more. */
   addViews(id: string, count: number): number {
-    if (count)
+    if (count && this.#db.mode !== "frozen")
       this.#db.run("INSERT INTO views VALUES (?1, ?2) ON CONFLICT DO UPDATE SET count = count + ?2", id, count);
     return this.#db.value<number>("SELECT count FROM views WHERE id = ?", id) ?? 0;
   }
