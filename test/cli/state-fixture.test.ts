@@ -1,0 +1,41 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { gunzipSync } from "node:zlib";
+import { expect, test } from "vitest";
+import { headerOf, restoredLocally } from "../support/backup.ts";
+import { manifestOf } from "../support/cards.ts";
+import { outboxesEmptied } from "../support/mail.ts";
+import { verifierDir } from "../support/verifier-dir.ts";
+
+const FOLDER = join(import.meta.dirname, "../fixtures");
+const fixtures = readdirSync(FOLDER).filter((name) => name.endsWith(".json.gz"));
+
+test.each(fixtures)("%s opens, its marks and proofs of every kind hold, and its log goes on", async (name) => {
+  const { root, marks, backup } = JSON.parse(gunzipSync(readFileSync(join(FOLDER, name))));
+  const dir = await verifierDir(null, { pinned: false });
+  dir.save("trust/proofmark.json", root);
+  // As a Windows checkout or editor would leave it.
+  const file = join(dir.path, dir.save("state.backup", backup.replaceAll("\n", "\r\n")));
+  const issuer = await restoredLocally(file);
+  // Marks expire, and the fixture must not.
+  const ageSeconds = Math.floor(Date.now() / 1000) - headerOf(file).createdAt;
+  await issuer.advanceClock(-ageSeconds);
+
+  expect(marks).toHaveLength(5);
+  for (const { kind, subject, mark, proof } of marks) {
+    const path = `/api/marks/${kind}/${subject}`;
+    expect(await issuer.json(path)).toMatchObject({ kind, subject, status: mark.status });
+    expect(await issuer.json(`${path}/proof`)).toEqual(proof);
+    const { code, output } = await dir.run("verify", dir.save(`${kind}.json`, proof), "--offline");
+    expect(code, output).toBe(0);
+  }
+
+  await issuer.advanceClock(ageSeconds);
+  const token = issuer.secrets.accountKeys["Demo publisher"];
+  expect((await issuer.request("POST", "/api/trust", { token, body: manifestOf() })).status).toBe(201);
+  await issuer.verifiedDomain();
+  await outboxesEmptied(issuer);
+  await issuer.anchored();
+  const { code, output } = await dir.run("log", "audit", "--full", "--server", issuer.url, "--rpc", issuer.chain.url);
+  expect(code, output).toBe(0);
+});
