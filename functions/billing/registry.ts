@@ -4,11 +4,12 @@ import { accountsOf } from "../accounts/accounts-of.ts";
 import { licensesOf } from "../behavior/licenses-of.ts";
 import { domainsOf } from "../domains/domains-of.ts";
 import type { Env } from "../edge/env.ts";
+import { logProblem } from "../edge/log-problem.ts";
 import type { Quota } from "../edge/quotas.ts";
 import { Refusal } from "../edge/refusal.ts";
 import { Registry } from "../edge/registry.ts";
 import { paidPeriodOf } from "./paid-period.ts";
-import { askStripe, stripeSettings } from "./stripe.ts";
+import { askStripe, MissingAtStripe, stripeSettings } from "./stripe.ts";
 
 export const CHECKOUTS: Quota = { what: "checkouts and portal visits", limit: 30, per: "hour" };
 const SYNC_WAIT_MS = 4000;
@@ -49,15 +50,25 @@ export class Billing extends Registry<Task> {
     ) as string;
   }
 
+  forgetCustomer(customerId: string): void {
+    this.db.run("DELETE FROM customers WHERE customer_id = ?", customerId);
+  }
+
   async notice(change: Change): Promise<void> {
     const lane = `stripe:${change.id}`;
     this.commit(() => this.outbox.add(lane, change));
     await this.outbox.emptied([lane], SYNC_WAIT_MS);
   }
 
-  protected override deliver(task: Task): Promise<unknown> {
+  protected override async deliver(task: Task): Promise<void> {
     if (task.type === "publish") return this.#publish(task.domain);
-    return task.type === "subscription" ? this.#syncSubscription(task.id) : this.#fulfillCheckout(task.id);
+    try {
+      await (task.type === "subscription" ? this.#syncSubscription(task.id) : this.#fulfillCheckout(task.id));
+    } catch (error) {
+      // Such as a sample event. No retry would find it.
+      if (!(error instanceof MissingAtStripe)) throw error;
+      logProblem("stripe_event_dropped", error, { id: task.id });
+    }
   }
 
   async #syncSubscription(id: string): Promise<void> {

@@ -14,7 +14,7 @@ import { route } from "../edge/route.ts";
 import { setting, settingGroup } from "../edge/settings.ts";
 import { billingOf } from "./billing-of.ts";
 import { CHECKOUTS, type Change } from "./registry.ts";
-import { askStripe, stripeOf, stripeSettings } from "./stripe.ts";
+import { askStripe, MissingAtStripe, stripeOf, stripeSettings } from "./stripe.ts";
 
 const MAX_EVENT_BYTES = 1024 * 1024;
 
@@ -125,21 +125,29 @@ async function checkout(
   what: Stripe.Checkout.SessionCreateParams,
 ) {
   const { accountId, name, email } = caller;
-  const created = () =>
-    askStripe(env, (stripe) =>
+  const newCustomer = async () => {
+    const { id } = await askStripe(env, (stripe) =>
       stripe.customers.create({ name, email: email ?? undefined, metadata: { proofmark_account: accountId } }),
     );
-  const customer =
-    (await billingOf(env).beginVisit(accountId, domain)) ??
-    (await billingOf(env).setCustomer(accountId, (await created()).id));
+    return billingOf(env).setCustomer(accountId, id);
+  };
   const session = {
     ...what,
-    customer,
     line_items: [{ price, quantity: 1 }],
     success_url: `${accountUrl(env)}?paid`,
     cancel_url: accountUrl(env),
   };
-  return urlOf(await askStripe(env, (stripe) => stripe.checkout.sessions.create(session)));
+  const start = async (customer: string) =>
+    urlOf(await askStripe(env, (stripe) => stripe.checkout.sessions.create({ ...session, customer })));
+
+  const customer = (await billingOf(env).beginVisit(accountId, domain)) ?? (await newCustomer());
+  try {
+    return await start(customer);
+  } catch (error) {
+    if (!(error instanceof MissingAtStripe && error.param === "customer")) throw error;
+    await billingOf(env).forgetCustomer(customer);
+    return start(await newCustomer());
+  }
 }
 
 function changeOf({ data }: Stripe.Event): Change | null {

@@ -4,6 +4,16 @@ import type { Env } from "../edge/env.ts";
 import { Refusal } from "../edge/refusal.ts";
 import { setting, settingGroup } from "../edge/settings.ts";
 
+/** Deleted there, or made under other keys, as in test mode. */
+export class MissingAtStripe extends Unavailable {
+  readonly param?: string;
+
+  constructor(message: string, param?: string) {
+    super(message);
+    this.param = param;
+  }
+}
+
 export function stripeSettings(env: Env) {
   const settings = settingGroup(env, "stripe");
   if (!settings) throw new Refusal(404, "this issuer takes no payments; it grants plans and licenses by hand");
@@ -33,6 +43,7 @@ export async function askStripe<T>(env: Env, ask: (stripe: Stripe) => Promise<T>
     return await ask(stripe);
   } catch (error) {
     const { type = "an unexpected answer", code, param } = error as { type?: string; code?: string; param?: string };
-    throw new Unavailable(`Stripe did not do it (${[type, code, param].filter(Boolean).join(", ")})`);
+    const message = `Stripe did not do it (${[type, code, param].filter(Boolean).join(", ")})`;
+    throw code === "resource_missing" ? new MissingAtStripe(message, param) : new Unavailable(message);
   }
 }

@@ -28,16 +28,14 @@ const expectExit = ({ code, output }, expected, words = "") => {
 };
 const settled = (issuer) => outboxesEmptied(issuer).then(() => issuer.anchored());
 
-/** Every GET of the API's description that takes no credential, for each demo subject that it has. */
+/** Every GET of the API's description but the issuer's, for each demo subject that it has. */
 async function publicReads(issuer) {
   const subjects = demoSubjects(source.secrets);
   const [{ id }] = (await issuer.json("/api/log/entries?kind=behavior")).entries;
   const domains = ["verified", "grace", "expired", "revoked", "unknown"].map((name) => `${name}.example`);
   const marks = [...Object.entries(subjects), ...domains.map((domain) => ["domain", domain])];
   const paths = Object.entries((await issuer.json("/.well-known/openapi.json")).paths)
-    .filter(
-      ([, { get }]) => get && get.security.every((scheme) => Object.keys(scheme).length === 0 || !scheme.adminToken),
-    )
+    .filter(([, { get }]) => get?.security.every((scheme) => !scheme.adminToken))
     .flatMap(([path, { get }]) => {
       if (path.includes("{kind}")) return marks.map((mark) => path.replace("{kind}/{subject}", mark.join("/")));
       if (get.parameters.some(({ name }) => name === "domain") && !path.includes("{"))

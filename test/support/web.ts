@@ -86,7 +86,10 @@ export class TestWeb {
 export function useIssuerOnWeb(settings = {}, options) {
   const web = new TestWeb();
   beforeAll(async () => void (await web.start()));
-  const issuer = useIssuer(() => ({ DOH_URL: web.dohUrl, ...settings }), options);
+  const issuer = useIssuer(
+    () => ({ DOH_URL: web.dohUrl, ...(typeof settings === "function" ? settings() : settings) }),
+    options,
+  );
   const connect = async () => {
     web.intercept = undefined;
     await issuer.control("setWeb", web.url);
