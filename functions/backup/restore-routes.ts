@@ -98,7 +98,9 @@ function judgeSettings(env: Env, { root, frozen }: BackupHeader): boolean {
     );
   }
   if (!installedKids(env).every((kid) => root.keys.some((key) => key.kid === kid && key.retiredAtIndex === null))) {
-    throw refuse("STATEMENT_KEYS are not those that were in use when the backup was taken");
+    throw refuse(
+      "STATEMENT_KEYS are not those that were in use when the backup was taken; after a rotation, the earlier ones are under earlierStatementKeys in the deployment's key file",
+    );
   }
 
   const { publicKey } = signingKey("Ed25519", hexToBytes(setting(env, "LOG_KEY")));

@@ -79,7 +79,8 @@ const CHECKS: Record<string, (env: Env, figures: Figures) => Promise<Finding>> =
     ]);
     Object.assign(figures, { writer, writerBalanceWei: String(balance) });
     const writes = gasPrice ? balance / (gasPrice * GAS_A_WRITE) : FEW_WRITES;
-    const detail = `${writer} has ${formatEther(balance)}${gasPrice ? `, for about ${writes.toLocaleString("en-US")} writes` : ""}.`;
+    const coins = Number(formatEther(balance)).toLocaleString("en-US", { maximumSignificantDigits: 4 });
+    const detail = `${writer} has ${coins}${gasPrice ? `, for about ${writes.toLocaleString("en-US")} writes` : ""}.`;
     return (writes === 0n ? failed : writes < FEW_WRITES ? warning : ok)(detail);
   },
 

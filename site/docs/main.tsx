@@ -52,6 +52,7 @@ function Reference() {
         </search>
       </div>
       {!value && <Pending error={error} what="the description" />}
+      {value && shown.length === 0 && <p role="status">No route’s path or summary has “{words.trim()}”.</p>}
       {value?.tags.map(({ name }) => {
         const entries = shown.filter(({ tags }) => tags.includes(name));
         return (

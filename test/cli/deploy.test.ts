@@ -63,26 +63,33 @@ test("without a funding key it saves private keys, and names the addresses to fu
   expect(read(".proofmark-deploy/.gitignore")).toContain("*");
 });
 
-test("after a lost transaction reply and a lost upload reply, a rerun ends live with three contracts", async () => {
-  const { logKey } = keys();
+test("a deploy whose transaction gets no answer says how to resume", async () => {
   let sent = 0;
   rpc.intercept = async ({ method }, forward) => {
     if (method !== "eth_sendRawTransaction" || ++sent < 4) return;
     await forward();
     return new Response("gone", { status: 400 });
   };
-  expectExit(await run(["deploy"], { env: FUNDED }), 2, "Run this again to resume");
+  writeFileSync(join(cwd, "funded.key"), `\ufeff${fundingKey.slice(2)}\r\n`);
+  expectExit(await run(["deploy", "--key-file", "funded.key"]), 2, "Run this again to resume");
   rpc.intercept = undefined;
+});
 
+test("once an upload may have happened, no other Worker starts a log with the same keys", async () => {
+  writeFileSync(join(cwd, "logo.svg"), "<svg/>");
   cloudflare.failUpload = "after";
-  expectExit(await run(["deploy", "--brand", "Acme Marks"]), 2, "then run this command again");
+  expectExit(await run(["deploy", "--brand", "Acme Marks", "--logo", "logo.svg"]), 2, "then run this command again");
   cloudflare.failUpload = null;
   expectExit(await run(["deploy", "--name", "other", "--dry-run"]), 0, "stays empty until `proofmark restore`");
+});
 
+test("a rerun ends live, with the first keys, three contracts, the brand, and no demo data", async () => {
+  const { logKey } = keys();
   expectExit(await run(["deploy"]), 0, `${url} is live.`);
   expect([keys().logKey, await ownerNonce()]).toEqual([logKey, 3]);
   expect(await rootAt(url)).toMatchObject({ name: "Acme Marks", log: { origin: `${new URL(url).host}/log` } });
   expect((await (await fetch(`${url}/api/log/entries`)).json()).entries).toEqual([]);
+  expect(await (await fetch(`${url}/brand-logo`)).text()).toBe("<svg/>");
   expect(cloudflare.workers.get("proofmark").settings.ALLOW_LOCAL_FETCH).toBe("false");
 });
 

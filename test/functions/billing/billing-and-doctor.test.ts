@@ -31,7 +31,7 @@ describe("a plan", () => {
       source: "renewing",
       expiresAt: item.current_period_end + DAY,
     });
-    await expect.poll(() => issuer.badgeStatus(domain), { timeout: 10_000 }).toBe("verified");
+    await expect.poll(() => issuer.badgeStatus(domain)).toBe("verified");
     expect((await buy()).status).toBe(409);
 
     const portal = await holder.call("POST", "/api/billing/portal");
@@ -50,7 +50,7 @@ describe("a plan", () => {
 
     Object.assign(subscription, { status: "canceled", ended_at: item.current_period_start - 1 });
     await send("customer.subscription.deleted", subscription);
-    await expect.poll(() => issuer.badgeStatus(domain), { timeout: 10_000 }).toBe("grace");
+    await expect.poll(() => issuer.badgeStatus(domain)).toBe("grace");
     expect(stripe.sessionAt((await buy()).body.url).customer).toBe(session.customer);
   });
 
