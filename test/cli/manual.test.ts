@@ -125,9 +125,9 @@ test("key rotation, backup and restore", async () => {
 });
 
 test("no shell block is left out", () => {
-  // npm's own scripts are what runs this test, and card-quickstart.test.ts has the cards.
+    // npm's scripts are what runs this test. card-quickstart.test.ts has the cards, and deploy.test.ts a second Worker.
   const others = PAGES.filter((page) => page !== "docs/cards.md").flatMap(blocksOf);
-  expect(others.filter((block) => !ran.has(block) && !block.startsWith("npm "))).toEqual([]);
+  expect(others.filter((block) => !ran.has(block) && !/^npm |deploy .*--name/.test(block))).toEqual([]);
 });
 
 test.each(PAGES)("the links of %s lead somewhere", (page) => {
