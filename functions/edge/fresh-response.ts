@@ -1,9 +1,9 @@
 import { type Lease, MAX_AGE_SECONDS } from "./reading-cache.ts";
-import { conditionalResponse, keepWarm, type WarmReply } from "./warm-replies.ts";
+import { conditionalResponse, keepWarm, type Warmth } from "./warm-replies.ts";
 
 export const CORS_HEADERS = { "Access-Control-Allow-Origin": "*", "Access-Control-Expose-Headers": "*" };
 
-export interface Freshness extends Pick<WarmReply, "onServe"> {
+export interface Freshness extends Pick<Warmth, "onServe"> {
   /** When the reading was taken, in milliseconds. */
   takenAt: number;
   /** When the answer changes by the clock alone, in Unix seconds. */
@@ -42,7 +42,7 @@ export function freshResponse(
     ETag: etag,
   });
   const reply = { status, body, etag, headers };
-  if (lease) keepWarm(request.url, { ...reply, lease, until: Math.min(refreshAt, changesAt * 1000), ageAt, onServe });
+  if (lease) keepWarm(request.url, reply, { lease, until: Math.min(refreshAt, changesAt * 1000), ageAt, onServe });
   return conditionalResponse(request, reply);
 }
 
@@ -56,7 +56,7 @@ export function freshJson(request: Request, value: object, freshness: Freshness,
 }
 
 /** Near an expiry the reply claims to be older, so that no cache keeps it past that moment. */
-function ageFunction(takenAt: number, changesAt: number): WarmReply["ageAt"] {
+function ageFunction(takenAt: number, changesAt: number): Warmth["ageAt"] {
   return (now) =>
     Math.min(
       MAX_AGE_SECONDS,

@@ -1,3 +1,4 @@
+import assert from "node:assert";
 import { once } from "node:events";
 import { connect } from "node:net";
 
@@ -48,13 +49,14 @@ export async function requestsASecond({ url, requests, expected = "" }, { ms, co
   return done / ((performance.now() - startedAt) / 1000);
 }
 
-/** Each target's rate in every round. The order turns, and a first round to warm up is left out. */
+/** Each target's rate in every round. The order changes, so that none always inherits the same one's garbage, and a first round to warm up is left out. */
 export async function interleaved(targets, { rounds, settle, ...options }) {
   const names = Object.keys(targets);
+  assert([2, 3, 5].includes(names.length), "a stride visits every target only if their number is prime");
   const rates = Object.fromEntries(names.map((name) => [name, []]));
   for (let round = 0; round <= rounds; round++) {
     for (const step of names.keys()) {
-      const name = names[(step + round) % names.length];
+      const name = names[(round + step * (1 + (round % (names.length - 1)))) % names.length];
       const rate = (await requestsASecond(targets[name], options)) * (targets[name].each ?? 1);
       if (round > 0) rates[name].push(rate);
       await settle?.();

@@ -125,7 +125,7 @@ test("key rotation, backup and restore", async () => {
 });
 
 test("no shell block is left out", () => {
-    // npm's scripts are what runs this test. card-quickstart.test.ts has the cards, and deploy.test.ts a second Worker.
+  // npm's scripts are what runs this test. card-quickstart.test.ts has the cards, and deploy.test.ts a second Worker.
   const others = PAGES.filter((page) => page !== "docs/cards.md").flatMap(blocksOf);
   expect(others.filter((block) => !ran.has(block) && !/^npm |deploy .*--name/.test(block))).toEqual([]);
 });

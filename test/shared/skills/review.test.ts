@@ -139,12 +139,12 @@ describe("the sample sets", () => {
   });
 });
 
-test("any body gets three votes, with findings on its own lines", () => {
+test("any body gets three votes, with findings on its own lines", async () => {
   const piece = fc.oneof(
     fc.string({ unit: "binary" }),
     fc.constantFrom("\n", "```\n", "<!--", "%25%7f", "&#x0a;", THEFT),
   );
-  fc.assert(
+  await fc.assert(
     fc.property(fc.array(piece), (pieces) => {
       const skill = parseSkill(skillWith(` ${pieces.join("")}`));
       const { votes } = reviewSkill(skill);
