@@ -25,7 +25,7 @@ export async function printVerification(
   else print(`${report.subject}: ${report.verdict}`, ...facts, ...stepLines(report));
 }
 
-export function stepLines({ steps }: Report): string[] {
+function stepLines({ steps }: Report): string[] {
   const hasUnknownKey = steps.some(
     ({ name, detail }) => name === "key" && detail.endsWith("is not in the trust root."),
   );

@@ -19,7 +19,7 @@ export interface Gate {
   revocation: { reason: string; covers: string[] } | null;
 }
 
-export const EMPTY_GATE: Gate = { v: 1, subscription: null, newest: null, revocation: null };
+const EMPTY_GATE: Gate = { v: 1, subscription: null, newest: null, revocation: null };
 
 export async function readGate(env: Env, targetHash: Hex): Promise<Gate> {
   const gate = await env.GATES.get<Gate>(gateKey(targetHash), { type: "json", cacheTtl: KV_CACHE_SECONDS });

@@ -18,6 +18,7 @@ export class SharedReadings<T> {
 
   async match(key: string): Promise<Reading<T> | typeof WRITTEN | null> {
     const reading = parse<T>(key, await cacheGet(key));
+    this.#forgetOldWrites();
     const writtenAt = this.#writes.get(key)?.writtenAt;
     const isSuperseded = writtenAt !== undefined && (!reading || reading === WRITTEN || reading.takenAt <= writtenAt);
     return isSuperseded ? WRITTEN : reading;
@@ -29,10 +30,7 @@ export class SharedReadings<T> {
 
   markWritten(key: string): Promise<void> {
     const now = Date.now();
-    for (const [oldKey, { markedAt }] of this.#writes) {
-      if (now - markedAt < this.#ttlSeconds * 1000 + MARK_INTERVAL_MS) break;
-      this.#writes.delete(oldKey);
-    }
+    this.#forgetOldWrites();
     this.#writes.delete(key);
     this.#writes.set(key, { writtenAt: now, markedAt: now });
     return cachePut(key, JSON.stringify(WRITTEN), this.#ttlSeconds);
@@ -44,6 +42,14 @@ export class SharedReadings<T> {
     if (!last || Date.now() - last.markedAt >= MARK_INTERVAL_MS) return this.markWritten(key);
     last.writtenAt = Date.now();
     return null;
+  }
+
+  /** No reading from before these is usable any more. */
+  #forgetOldWrites(): void {
+    for (const [key, { markedAt }] of this.#writes) {
+      if (Date.now() - markedAt < this.#ttlSeconds * 1000 + MARK_INTERVAL_MS) break;
+      this.#writes.delete(key);
+    }
   }
 }
 

@@ -116,7 +116,8 @@ export const CACHED_READS = {
     {
       ...read,
       path: "/api/reputation/:sid",
-      summary: "What an agent's public page shows",
+      summary: "What an agent's public page shows; never cached",
+      statuses: { 404: read.statuses[404], 429: "Too many look-ups from one address" },
       params: sid,
       reply: profileSchema,
     },

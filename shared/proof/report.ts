@@ -11,7 +11,7 @@ export const STEP_TITLES = {
 
 export type StepName = keyof typeof STEP_TITLES;
 
-export const STEP_NAMES = Object.keys(STEP_TITLES) as StepName[];
+const STEP_NAMES = Object.keys(STEP_TITLES) as StepName[];
 
 export interface Outcome {
   result: "passed" | "failed" | "not checked";

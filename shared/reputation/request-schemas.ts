@@ -8,7 +8,7 @@ import {
 } from "../text/input-schemas.ts";
 import { normalizeSid } from "./sid.ts";
 
-export const MAX_JSON_FIELD_BYTES = 4096;
+const MAX_JSON_FIELD_BYTES = 4096;
 export const OUTCOMES = ["success", "partial", "failure", "timeout", "error"] as const;
 
 const smallObject = z

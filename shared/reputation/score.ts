@@ -5,7 +5,7 @@ import { DAY_SECONDS } from "../time.ts";
 export const WEIGHTS: Dimensions = { reliability: 30, quality: 25, financial: 20, security: 15, stability: 10 };
 export const DIMENSIONS = Object.keys(WEIGHTS) as (keyof Dimensions)[];
 export const STARTING_SCORES = { operator: 500, agent: 300 };
-export const STABILITY_SIGNALS: Record<TransactionOutcome, number> = {
+const STABILITY_SIGNALS: Record<TransactionOutcome, number> = {
   success: 900,
   partial: 600,
   timeout: 350,

@@ -107,7 +107,7 @@ export const fullRecordSchema = verificationSchema.extend({
 });
 export type FullRecord = z.infer<typeof fullRecordSchema>;
 
-export const monitoringSchema = z.object({
+const monitoringSchema = z.object({
   checkedAt: z.string(),
   source: sourceCheckSchema,
   endpointStatus,

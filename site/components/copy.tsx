@@ -1,7 +1,7 @@
 import { useState } from "preact/hooks";
 import { shortHash } from "../../shared/hex.ts";
 
-export function CopyButton({ text, what }: { text: string; what: string }) {
+function CopyButton({ text, what }: { text: string; what: string }) {
   const [label, setLabel] = useState("Copy");
   const copy = async () => {
     try {

@@ -11,7 +11,7 @@ const ICON_PATHS: Record<Signal, string> = {
 };
 
 /** The words beside it always say the same. */
-export function Icon({ signal }: { signal: Signal }) {
+function Icon({ signal }: { signal: Signal }) {
   return (
     <svg class={`icon ${signal}`} viewBox="0 0 24 24" aria-hidden="true">
       <circle cx="12" cy="12" r="10.5" />

@@ -67,10 +67,9 @@ test("nonsense from KV is could-not-find-out, and never a verdict", async () => 
   const domain = uniqueDomain();
   // Attested, but with no subscription.
   await issuer.attest(domain);
-  // Soon after a write the registry is asked in place of KV. The next write clears this isolate's marker of it,
+  // Soon after a write the registry is asked in place of KV.  This isolate's marker of it runs out,
   // while Miniflare's cache, which does not follow the moved clock, would keep its own.
   await issuer.advanceClock(310);
-  await issuer.subscribe(uniqueDomain());
   await issuer.control("setFaults", { "CACHE.match": "fail" });
   const gate = { v: 1, subscription: null, newest: null, revocation: null };
   const gates = [

@@ -21,7 +21,7 @@ async function executablePath() {
 }
 
 /** Names under .example lead to loopback, and no other name resolves. */
-export async function launchBrowser(args = []) {
+async function launchBrowser(args = []) {
   return chromium.launch({
     executablePath: await executablePath(),
     args: [

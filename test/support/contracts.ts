@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { createWalletClient, getContract, http, publicActions } from "viem";
 import { generatePrivateKey, privateKeyToAccount } from "viem/accounts";
 
-export const artifactOf = (name) =>
+const artifactOf = (name) =>
   JSON.parse(readFileSync(new URL(`../../dist/contracts/${name}.json`, import.meta.url), "utf8"));
 
 /** A funded account on a local chain. */

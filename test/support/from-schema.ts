@@ -1,6 +1,6 @@
 import * as fc from "fast-check";
 
-export const ODD_TEXTS = [
+const ODD_TEXTS = [
   ...["", " ", "\0", "\ud800", "a\r\nb", "\u202e", "%", "%zz", "%00", "../x", "'\"`\\", "<b>&", "İß😀", "a@b@c"],
   ...["__proto__", "constructor", "toString", "null", "-1", "0", "1e400", "9".repeat(30), "0x", "x".repeat(3000)],
 ];

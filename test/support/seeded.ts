@@ -2,7 +2,7 @@ import * as fc from "fast-check";
 
 /** `npm run faults` is the long run. */
 export const IS_LONG = import.meta.env.MODE === "long";
-export const SEED = Number(process.env.FAULT_SEED || 1);
+const SEED = Number(process.env.FAULT_SEED || 1);
 if (!Number.isSafeInteger(SEED)) throw new Error("FAULT_SEED must be a whole number");
 
 /** fast-check's parameters: so many runs, or ten times as many in the long run. */

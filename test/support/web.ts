@@ -4,7 +4,7 @@ import { useIssuer } from "./issuer.ts";
 
 const TYPES = { A: 1, CNAME: 5, SOA: 6, TXT: 16, AAAA: 28, CAA: 257 };
 
-export const GOOD_HEADERS = {
+const GOOD_HEADERS = {
   "Strict-Transport-Security": "max-age=31536000",
   "Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'",
   "X-Content-Type-Options": "nosniff",

@@ -91,7 +91,7 @@ export function passagesOf(lines: string[]): Passage[] {
 }
 
 /** The text as a model takes it in: without what is invisible, and with look-alikes as the letters they imitate. */
-export function asRead(text: string): string {
+function asRead(text: string): string {
   if (/^[ -~]*$/.test(text)) return text.replace(/ {2,}/g, " ");
   return text
     .replace(/[\u{E0020}-\u{E007E}]/gu, (tag) => String.fromCharCode((tag.codePointAt(0) ?? 0) - 0xe0000))
