@@ -2,10 +2,13 @@
 // Miniflare and wrangler need Node 22.19. On an older one, this runs the CLI on the `node` package's binary.
 import { spawn } from "node:child_process";
 import { existsSync } from "node:fs";
-import { createRequire } from "node:module";
+import module, { createRequire } from "node:module";
 import { constants } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
+
+// The CLI is one large bundle, and starts faster when it is compiled only once.
+module.enableCompileCache?.();
 
 const main = new URL("../dist/cli/main.js", import.meta.url);
 const [major = 0, minor = 0] = process.versions.node.split(".").map(Number);

@@ -62,7 +62,13 @@ export function startUp() {
 
 /** The Worker's own cache modules in this process, whose heap can be measured, and whose pointers are twice workerd's. */
 export async function cacheMemory() {
-  const heapUsed = () => gc() ?? process.memoryUsage().heapUsed;
+  const heapUsed = () => {
+    // Buffers are freed a collection later than their owners.
+    gc();
+    gc();
+    const { heapUsed, arrayBuffers } = process.memoryUsage();
+    return heapUsed + arrayBuffers;
+  };
   const cache = new ReadingCache("bench");
   const seal = sealOf("SUBJECT");
   const before = heapUsed();
@@ -95,5 +101,5 @@ export async function cacheMemory() {
     if (number % 1000 === 0) await new Promise(setImmediate);
   }
   console.log("\nA million distinct subjects");
-  printFigure("the caches' heap", (heapUsed() - before) / 2 ** 20, { unit: " MB", atMost: 32 });
+  printFigure("the caches' heap and buffers", (heapUsed() - before) / 2 ** 20, { unit: " MB", atMost: 32 });
 }
