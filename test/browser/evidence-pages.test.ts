@@ -167,11 +167,9 @@ describe("the explorer", () => {
     const page = await open("/explorer/", { colorScheme, viewport: { width, height: 800 } });
     for (const text of ["on chain 1111", "Root", "Show earlier"]) await page.getByText(text).first().waitFor();
     await expectAccessible(page);
-    await page.screenshot({ path: `/tmp/helper-a-shots/list-${colorScheme}-${width}.png`, fullPage: true });
 
     await page.getByRole("link", { name: "Entry 28" }).click();
     await page.getByText("Claims", { exact: true }).click();
     await expectAccessible(page);
-    await page.screenshot({ path: `/tmp/helper-a-shots/entry-${colorScheme}-${width}.png`, fullPage: true });
   });
 });
