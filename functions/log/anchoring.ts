@@ -15,6 +15,8 @@ const MIGRATIONS = [
    INSERT INTO anchoring VALUES (0, 0, NULL, NULL)`,
 ];
 
+const laneFrom = ({ size }: TreeHead) => `witness:${size}`;
+
 interface State {
   size: number;
   finishedAt: number;
@@ -56,6 +58,8 @@ export class Anchoring {
     await writerOf(this.#env).enqueue(write);
     const { state } = await writerOf(this.#env).waitFor(write.id, MINING_WAIT_MS);
     if (state === "mined" || state === "set aside") this.#finish(state === "mined" ? (pendingSize ?? size) : size);
+    // A reorganization has moved the contract away from where this proof starts, so a new proof need not wait for it.
+    else if (state === "queued" && write.lane !== laneFrom(await this.readWitness())) this.#finish(size);
   }
 
   /** What the contract holds, which has to be a beginning of this log. */
@@ -84,7 +88,12 @@ export class Anchoring {
 
     const proof = consistencySpans({ oldSize: witnessed.size, newSize: size }).map((span) => this.#tree.hashOf(span));
     const data = encodeAdvance({ size, root: this.#tree.hashOf({ start: 0, end: size }) }, proof);
-    const write: Write = { id: `witness:${size}:${Date.now()}`, lane: "witness", contract: witness.address, data };
+    const write: Write = {
+      id: `witness:${size}:${Date.now()}`,
+      lane: laneFrom(witnessed),
+      contract: witness.address,
+      data,
+    };
     this.#db.run("UPDATE anchoring SET pending_size = ?, pending_write = ?", size, JSON.stringify(write));
   }
 
