@@ -57,8 +57,9 @@ const replies = new LRUCache<string, WarmReply>({
 
 export function keepWarm(url: string, { status, body, etag, headers }: Reply & { body: string }, warmth: Warmth): void {
   const names = ["age", ...[...headers.keys()].filter((name) => name !== "age")];
-  const shared = sharedByNames.get(names.join()) ?? new SharedHeaders(names);
-  sharedByNames.set(names.join(), shared);
+  const key = names.join();
+  const shared = sharedByNames.get(key) ?? new SharedHeaders(names);
+  sharedByNames.set(key, shared);
   const values = names.map((name) => headers.get(name) ?? "");
   replies.set(url, { status, body: new TextEncoder().encode(body), etag, shared, values, ...warmth });
 }

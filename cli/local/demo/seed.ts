@@ -7,7 +7,7 @@ import { seedDomains } from "./domains.ts";
 import { seedReputation } from "./reputation.ts";
 import { seedSkill } from "./skill.ts";
 
-/** Through the same routes as any issuer and holder. Safe to repeat after an interruption. Returns each demo's page. */
+/** Through the routes that every issuer and holder uses. Safe to repeat. Returns each demo's page. */
 export async function seedDemo(issuer: Server): Promise<Record<string, string>> {
   const holder = await asHolder(issuer, "Demo publisher");
   const platform = await asHolder(issuer, "Demo platform");
