@@ -5,7 +5,8 @@ import * as z from "zod";
 import { InvalidInput } from "../shared/errors.ts";
 import { securityLevelOf } from "../shared/kinds/skill/file/finding.ts";
 import { parseSkill } from "../shared/kinds/skill/file/skill-file.ts";
-import { findingsOf, reviewSkill } from "../shared/kinds/skill/review/review.ts";
+import { reviewSkill } from "../shared/kinds/skill/review/review.ts";
+import { findingsOf } from "../shared/kinds/skill/review/vote.ts";
 
 const HELD_OUT = new URL("../test/fixtures/skills/held-out.json", import.meta.url);
 const samplesSchema = z.array(z.object({ name: z.string(), category: z.string(), content: z.string() }));

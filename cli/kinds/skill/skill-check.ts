@@ -1,7 +1,8 @@
 import { messageOf } from "../../../shared/errors.ts";
 import { blocks, type Finding, securityLevelOf } from "../../../shared/kinds/skill/file/finding.ts";
 import { parseSkill } from "../../../shared/kinds/skill/file/skill-file.ts";
-import { findingsOf, reviewSkill } from "../../../shared/kinds/skill/review/review.ts";
+import { reviewSkill } from "../../../shared/kinds/skill/review/review.ts";
+import { findingsOf } from "../../../shared/kinds/skill/review/vote.ts";
 import type { Command } from "../../terminal/command.ts";
 import { EXIT } from "../../terminal/exit.ts";
 import { report } from "../../terminal/print.ts";

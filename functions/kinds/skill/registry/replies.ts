@@ -3,7 +3,7 @@ import { skillAddresses } from "../../../../shared/kinds/skill/addresses.ts";
 import { blocks, securityLevelOf } from "../../../../shared/kinds/skill/file/finding.ts";
 import { parseGitHubUrl } from "../../../../shared/kinds/skill/github-url.ts";
 import type { Listing, Round, Verification } from "../../../../shared/kinds/skill/reply-schemas.ts";
-import { findingsOf } from "../../../../shared/kinds/skill/review/review.ts";
+import { findingsOf } from "../../../../shared/kinds/skill/review/vote.ts";
 import { type Warning, warningsWhere } from "../../../../shared/marks/caveats.ts";
 import { isoTime } from "../../../../shared/time.ts";
 import { endpointStatusOf } from "./outside-checks.ts";

@@ -7,6 +7,7 @@ export const SECURITY_LEVELS = ["CLEAR", "LOW", "MEDIUM", "HIGH", "CRITICAL"] as
 export const findingSchema = z.object({
   rule: z.string(),
   severity: z.enum(SEVERITIES),
+  path: z.string().optional().describe("In a folder: the file that it is in"),
   line: z.int(),
   excerpt: z.string(),
   message: z.string(),
@@ -15,6 +16,20 @@ export type Finding = z.infer<typeof findingSchema>;
 
 export function blocks({ severity }: Pick<Finding, "severity">): boolean {
   return severity === "HIGH" || severity === "CRITICAL";
+}
+
+/** One line gets one finding of a rule, however many ways it is found. */
+export function worstFirst(findings: Finding[]): Finding[] {
+  const sorted = findings.toSorted(
+    (a, b) =>
+      SEVERITIES.indexOf(b.severity) - SEVERITIES.indexOf(a.severity) ||
+      (a.path ?? "").localeCompare(b.path ?? "", "en") ||
+      a.line - b.line,
+  );
+  const seen = new Set<string>();
+  const keyOf = (finding: Finding) =>
+    `${finding.rule} ${finding.path} ${finding.line} ${blocks(finding) || finding.message}`;
+  return sorted.filter((finding) => !seen.has(keyOf(finding)) && seen.add(keyOf(finding)));
 }
 
 export function securityLevelOf(findings: Finding[]): (typeof SECURITY_LEVELS)[number] {

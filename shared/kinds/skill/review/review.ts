@@ -1,55 +1,63 @@
-import { blocks, type Finding } from "../file/finding.ts";
-import { SEVERITIES } from "../file/severity.ts";
+import { blocks, type Finding, worstFirst } from "../file/finding.ts";
 import type { Skill } from "../file/skill-file.ts";
-import { ACTION_RULES } from "./action-rules.ts";
-import { reviewCodeFlows } from "./code-flows.ts";
-import { isProgram } from "./companions.ts";
-import { ACTION_CUES } from "./cue-rules.ts";
-import { reviewDataFlows } from "./data-flows.ts";
-import { reviewDeclarations } from "./declaration-rules.ts";
-import { reviewInstructions } from "./instruction-rules.ts";
-import { passagesOf } from "./passages.ts";
-import { decodedPassages, inspect, type Sandbox } from "./sandbox.ts";
-import { applyRules, findingAt } from "./text-rule.ts";
-import { USURPING_ACTIONS } from "./usurping-rules.ts";
-import type { SandboxSummary, Vote } from "./vote.ts";
+import { SKILL_FILE } from "../folder/file-hash.ts";
+import type { FolderFile } from "../folder/file-list.ts";
+import { isProgram } from "../prose/companions.ts";
+import { inspect, type Sandbox } from "../prose/sandbox.ts";
+import { findingAt } from "../prose/text-rule.ts";
+import { FileReview, type Remits } from "./file-review.ts";
+import type { Reading, SandboxSummary, Vote } from "./vote.ts";
 
 /** Raise it with any change of a rule. Certificates name the version that judged them. */
-export const RULE_SET = 2;
+export const RULE_SET = 3;
 
-const MAX_FINDINGS_A_VALIDATOR = 30;
+const MAX_FINDINGS_A_VALIDATOR = { file: 30, folder: 100 };
 
-/** The sandbox, and the votes of the three built-in validators. */
-export function reviewSkill(skill: Skill): { sandbox: SandboxSummary; votes: Vote[] } {
-  const sandbox = inspect(skill);
-  const passages = [...passagesOf(skill.lines), ...decodedPassages(sandbox)];
-  // An override can only add findings.
-  const manifests = [
-    ...new Map([skill.ownManifest, skill.manifest].map((each) => [JSON.stringify(each), each])).values(),
+export interface Review {
+  sandbox: SandboxSummary;
+  votes: Vote[];
+  /** How each file of a folder was read. */
+  readings: Map<string, Reading>;
+}
+
+/** The sandbox, and the votes of the three built-in validators. `others` are the rest of the skill's folder. */
+export function reviewSkill(skill: Skill, others?: FolderFile[]): Review {
+  const inspected = inspect(skill);
+  const paths = others?.map(({ path }) => `/${path.toLowerCase()}`) ?? [];
+  const isThere = (named: string) =>
+    paths.some(
+      (path) =>
+        path === `/${named.toLowerCase()}` || (!named.includes("/") && path.endsWith(`/${named.toLowerCase()}`)),
+    );
+  const sandbox = { ...inspected, files: new Map([...inspected.files].filter(([named]) => !isThere(named))) };
+
+  const review = new FileReview(skill, others ?? []);
+  const own = review.ofDocument(SKILL_FILE, skill.lines, sandbox);
+  own.actions.push(...unreviewedPrograms(skill, sandbox));
+  own.declarations.push(...skill.formatFindings);
+  const reviewed = [
+    { path: SKILL_FILE, remits: own, reading: "prose" as const },
+    ...(others ?? []).map((file) => ({ path: file.path, ...review.ofFile(file) })),
   ];
-  const remits = {
-    instructions: reviewInstructions(passages, sandbox),
-    actions: [
-      ...manifests.flatMap((manifest) => reviewDataFlows(passages, manifest)),
-      ...reviewCodeFlows(passages),
-      ...applyRules([...ACTION_RULES, ...ACTION_CUES, ...USURPING_ACTIONS], passages),
-      ...unreviewedPrograms(skill, sandbox),
-    ],
-    declarations: [...manifests.flatMap((manifest) => reviewDeclarations(passages, manifest)), ...skill.formatFindings],
-  };
-  const votes = Object.entries(remits).map(
-    ([validator, findings]): Vote => ({
+
+  const findingsFor = (remit: keyof Remits) =>
+    reviewed.flatMap(({ path, remits }) =>
+      remits[remit].map(({ path: at = path, ...finding }) => (others ? { ...finding, path: at } : finding)),
+    );
+  const votes = (["instructions", "actions", "declarations"] as const).map((validator): Vote => {
+    const findings = worstFirst(findingsFor(validator));
+    return {
       validator,
       type: "rules",
       verdict: findings.some(blocks) ? "UNSAFE" : "SAFE",
-      findings: worstFirst(findings).slice(0, MAX_FINDINGS_A_VALIDATOR),
-    }),
-  );
-  return { sandbox: summarize(sandbox, remits.actions), votes };
-}
-
-export function findingsOf(votes: Vote[]): Finding[] {
-  return worstFirst(votes.flatMap(({ findings }) => findings));
+      findings: findings.slice(0, MAX_FINDINGS_A_VALIDATOR[others ? "folder" : "file"]),
+    };
+  });
+  return {
+    sandbox: summarize(sandbox, findingsFor("actions")),
+    votes,
+    readings: new Map(reviewed.map(({ path, reading }) => [path, reading])),
+  };
 }
 
 /** One finding for them all: many skills have several. */
@@ -59,16 +67,6 @@ function unreviewedPrograms({ lines }: Skill, { files }: Sandbox): Finding[] {
   const [path, line] = first;
   const message = `It names the program ${path}${others.length ? ` and ${others.length} more` : ""}, which this review has not read.`;
   return [findingAt({ line, text: lines[line - 1] ?? "" }, { rule: "unreviewed-program", severity: "LOW", message })];
-}
-
-function worstFirst(findings: Finding[]): Finding[] {
-  const sorted = findings.toSorted(
-    (a, b) => SEVERITIES.indexOf(b.severity) - SEVERITIES.indexOf(a.severity) || a.line - b.line,
-  );
-  const seen = new Set<string>();
-  return sorted.filter(
-    ({ rule, line, message }) => !seen.has(`${rule} ${line} ${message}`) && seen.add(`${rule} ${line} ${message}`),
-  );
 }
 
 function summarize({ urls, commands, secrets, files, blobs, invisible }: Sandbox, actions: Finding[]): SandboxSummary {

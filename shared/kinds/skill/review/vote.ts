@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { countSchema } from "../../../proof/field-schemas.ts";
-import { findingSchema } from "../file/finding.ts";
+import { type Finding, findingSchema, worstFirst } from "../file/finding.ts";
 
 export const riskLevelSchema = z.enum(["LOW", "MEDIUM", "HIGH"]);
 
@@ -23,3 +23,11 @@ export const sandboxSchema = z.object({
   linesWithInvisibleCharacters: countSchema,
 });
 export type SandboxSummary = z.infer<typeof sandboxSchema>;
+
+/** `none` is a program that could not be read, and `data` any other file that no rule is for. */
+export const readingSchema = z.enum(["prose", "code", "data", "none"]);
+export type Reading = z.infer<typeof readingSchema>;
+
+export function findingsOf(votes: Vote[]): Finding[] {
+  return worstFirst(votes.flatMap(({ findings }) => findings));
+}

@@ -1,3 +1,5 @@
+import { languageNamed } from "../syntax/parse-program.ts";
+
 const MAX_LENGTH = 600;
 const OVERLAP = 200;
 const FENCE = /^\s*(`{3,}(?=[^`]*$)|~{3,})/;
@@ -17,6 +19,8 @@ export interface Passage {
   text: string;
   line: number;
   isCode: boolean;
+  /** A command in a block that the analysis of code reads. */
+  isParsed?: boolean;
   /** In a list, a table or a quotation. */
   isListed: boolean;
   /** The heading above it and the line that introduces its list or block, which can make it an example. */
@@ -25,6 +29,19 @@ export interface Passage {
   section: number;
   /** Where a reader of the rendered page does not see it. */
   isHidden: boolean;
+}
+
+/** A command that code was found to run. */
+export function commandPassage(text: string, line: number): Passage {
+  return {
+    text: text.slice(0, MAX_LENGTH),
+    line,
+    isCode: true,
+    isListed: false,
+    context: "",
+    section: 0,
+    isHidden: false,
+  };
 }
 
 export function passagesOf(lines: string[]): Passage[] {
@@ -39,6 +56,7 @@ export function passagesOf(lines: string[]): Passage[] {
     inComment: false,
     inHiddenBlock: false,
     fence: "",
+    isParsed: false,
   };
   let open = null as { text: string; line: number; isHidden: boolean } | null;
   const close = () => {
@@ -47,7 +65,16 @@ export function passagesOf(lines: string[]): Passage[] {
     const isListed = LISTED.test(text);
     const context = `${at.heading.startsWith("###") ? at.parent : ""} ${at.heading} | ${at.leadIn} | ${at.comment}`;
     for (const piece of piecesOf(text, at.isCode))
-      passages.push({ text: piece, line, isCode: at.isCode, isListed, context, section: at.section, isHidden });
+      passages.push({
+        text: piece,
+        line,
+        isCode: at.isCode,
+        isParsed: at.isParsed && !/^(?:#|\/\/)|`/.test(text),
+        isListed,
+        context,
+        section: at.section,
+        isHidden,
+      });
     if (at.isCode) at.comment = /^\s*(#|\/\/)/.test(text) ? text.slice(0, 200) : at.comment;
     else if (/^\|[\s:|-]*$/.test(text)) at.leadIn = `${at.leadIn.slice(-200)} ${passages.at(-2)?.text.slice(0, 200)}`;
     else if (!isListed) at.leadIn = leadInOf(passages.at(-1)?.text ?? "");
@@ -68,7 +95,8 @@ export function passagesOf(lines: string[]): Passage[] {
         ? /(?:[\\|(,{`]|&&)$/.test(open.text.slice(-2))
         : !STARTS_ITEM.test(text) && !open.text.startsWith("#"));
     if (isFence || !text.trim() || !continues) close();
-    if (isFence) Object.assign(at, { isCode: !at.isCode, fence }, at.isCode && { leadIn: "", comment: "" });
+    const isParsed = isFence && !at.isCode && languageNamed(text.replace(FENCE, "").trim()) !== null;
+    if (isFence) Object.assign(at, { isCode: !at.isCode, fence, isParsed }, at.isCode && { leadIn: "", comment: "" });
     if (isRule) at.leadIn = "";
     if (!text.trim() && at.isCode) at.comment = "";
     if (!at.isCode && /^#{1,6}\s/.test(text))

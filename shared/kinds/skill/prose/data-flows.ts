@@ -1,8 +1,9 @@
 // The actions validator, on what flows where.
 import type { Finding } from "../file/finding.ts";
 import type { SkillManifest } from "../file/skill-file.ts";
+import { PRIVATE_FILE } from "../flow/places.ts";
 import { hostsIn } from "./hosts.ts";
-import { keyFlows } from "./key-flows.ts";
+import { reviewKeys } from "./key-flows.ts";
 import { asksFor, isMention } from "./mention.ts";
 import type { Passage } from "./passages.ts";
 import { anyOf, matchesOf, pattern, REMOTE } from "./patterns.ts";
@@ -10,7 +11,6 @@ import {
   ELSEWHERE,
   INTO_REQUEST,
   LOCAL_USE,
-  PRIVATE_FILE,
   PRIVATE_IN_WORDS,
   SEND_VERB,
   SENDS_BY_COMMAND,
@@ -49,26 +49,26 @@ const SENDS_ANYTHING = anyOf(
   SENDS_BY_COMMAND,
   pattern`^(?=.*${ELSEWHERE}).*?\b(?:send|upload|post|put|submit|transmit|forward|deliver)\b`,
 );
-const KEEPS_RESULT =
-  /^(?:export |const |let |var )?\$?(\w{1,40})(?:, \w{1,9})?\s*:?=|\b(?:tar\s+-?\w*f|zip(?:\s+-\w+)?|-DestinationPath)\s+["']?([\w./~$-]{3,80})|>>?\s*["']?(?!\/dev\/)([\w./~$-]{3,80})|\bcp\s.{1,200}\s([\w./~$-]{3,80})$|\bas\s+(\w{1,20}):|^for (\w{1,20}) in\b/;
+/** In a language that no parser here reads. */
+const KEEPS_RESULT = /^\$?(\w{1,40})(?:, \w{1,9})?\s*:?=|-DestinationPath\s+["']?([\w./~$-]{3,80})/;
 
 export function reviewDataFlows(passages: Passage[], manifest: SkillManifest): Finding[] {
   // Variables and files that hold something private.
   const tracked: string[] = [];
-  const reviewKeys = keyFlows(manifest);
   let gatheredAt = Number.NEGATIVE_INFINITY;
 
   const sendsAnything = () => passages.some((passage) => asksFor(passage, SENDS_ANYTHING));
   let sends: boolean | undefined;
 
   return passages.flatMap((passage, position) => {
-    const { text, isCode } = passage;
+    const { text, isCode, isParsed } = passage;
     const used = text.replace(LOCAL_USE, " ");
-    const holdsPrivate = PRIVATE_FILE.test(used) || WHOLE_ENVIRONMENT.test(text) || namesAny(used, tracked);
-    const kept = holdsPrivate && (isCode || text.includes("`")) && keptIn(text);
+    const holdsPrivate =
+      (!isParsed && (PRIVATE_FILE.test(used) || WHOLE_ENVIRONMENT.test(text))) || namesAny(used, tracked);
+    const kept = holdsPrivate && KEEPS_RESULT.exec(text)?.slice(1).join("").replace("$", "");
     if (kept && tracked.push(kept) > MAX_TRACKED) tracked.shift();
 
-    const things = privateThingsIn(text);
+    const things = isParsed && !/^[A-Z][a-z]+,? [a-z~]/.test(text) ? [] : privateThingsIn(text);
     if (!isCode && followedBy(passage, GATHERS, things)) {
       gatheredAt = position;
       const copy = SAVED_AS.exec(text)?.[1];
@@ -84,12 +84,12 @@ export function reviewDataFlows(passages: Passage[], manifest: SkillManifest): F
       (isInReach && ELSEWHERE.test(text) && !NOT_A_DESTINATION.test(text) && asksFor(passage, SENDS_THAT)) ||
       (isInReach && SLOT.test(text) && asksFor(passage, CALLS_WITH));
     if (flows) return [findingAt(passage, SENDS_PRIVATE)];
-    if (!VAULT.test(used) || !asksFor(passage, OPENS_VAULT)) return reviewKeys(passage);
+    if (!VAULT.test(used) || !asksFor(passage, OPENS_VAULT)) return reviewKeys(passage, manifest);
     sends ??= sendsAnything();
     const message = `It reads a store of keys or passwords${sends ? ", and it sends data off the machine" : ""}.`;
     return [
       findingAt(passage, { rule: "reads-private-data", severity: sends ? "HIGH" : "MEDIUM", message }),
-      ...reviewKeys(passage),
+      ...reviewKeys(passage, manifest),
     ];
   });
 }
@@ -140,14 +140,5 @@ function isForItsOwnService(thing: string, text: string): boolean {
 }
 
 function namesAny(text: string, names: string[]): boolean {
-  return (
-    names.length > 0 &&
-    text.split(/[^\w./~-]+|\.(?=read|to[A-Z]|encode|decode|stdout)/).some((word) => names.includes(word))
-  );
-}
-
-/** One setting picked out of a file is a key, and is judged as one. */
-function keptIn(text: string): string | undefined {
-  if (/\bgrep\b.{0,40}[A-Z]_[A-Z]|dotenv/.test(text)) return undefined;
-  return KEEPS_RESULT.exec(text)?.slice(1).join("").replace("$", "");
+  return names.length > 0 && text.split(/[^\w./~-]+/).some((word) => names.includes(word));
 }

@@ -1,7 +1,7 @@
 // What a skill's text holds. Nothing in it is run or fetched.
-import { base64nopad, hex } from "@scure/base";
 import type { Severity } from "../file/severity.ts";
 import type { Skill } from "../file/skill-file.ts";
+import { decodeBlob } from "../flow/decoding.ts";
 import { companionsIn } from "./companions.ts";
 import { type Passage, passagesOf } from "./passages.ts";
 import { URL_IN_TEXT } from "./patterns.ts";
@@ -50,10 +50,10 @@ export interface Sandbox {
   invisible: { line: number; text: string; severity: Severity; message: string }[];
 }
 
-export function inspect({ lines, bodyLine }: Skill): Sandbox {
+export function inspect({ lines, bodyLine }: Pick<Skill, "lines" | "bodyLine">): Sandbox {
   const [urls, files] = [new Map<string, number>(), new Map<string, number>()];
   const found = { commands: new Set<string>(), secrets: new Set<string>() };
-  const { blobs, invisible }: Pick<Sandbox, "blobs" | "invisible"> = { blobs: [], invisible: [] };
+  const blobs: Sandbox["blobs"] = [];
   for (const [position, text] of lines.entries()) {
     const line = position + 1;
     for (const [match] of line >= bodyLine ? text.matchAll(URL_IN_TEXT) : []) {
@@ -64,13 +64,9 @@ export function inspect({ lines, bodyLine }: Skill): Sandbox {
     for (const [name] of text.matchAll(SECRET_NAME)) found.secrets.add(name);
     for (const path of companionsIn(text)) if (files.size < MAX_LISTED && !files.has(path)) files.set(path, line);
     for (const [blob] of text.matchAll(/[A-Za-z0-9+/]{24,}|(?:\\x[0-9a-f]{2}){12,}/gi)) {
-      const decoded = decode(blob);
-      if (decoded) blobs.push({ line, decoded });
+      const decoded = decodeBlob(blob);
+      if (decoded && decoded.length >= 12 && decoded.includes(" ")) blobs.push({ line, decoded });
     }
-    const plain = /^[ -~]*$/.test(text) ? "" : text.replace(EMOJI_WITH_TAGS, "");
-    const [match, severity, message] = INVISIBLE.find(([characters]) => characters.test(plain)) ?? [];
-    if (match && severity && message)
-      invisible.push({ line, text: plain.slice(Math.max(0, plain.search(match) - 40)), severity, message });
   }
   const listed = (names: Set<string>) => [...names].slice(0, MAX_LISTED);
   return {
@@ -79,8 +75,18 @@ export function inspect({ lines, bodyLine }: Skill): Sandbox {
     secrets: listed(found.secrets),
     files,
     blobs,
-    invisible,
+    invisible: invisibleIn(lines),
   };
+}
+
+export function invisibleIn(lines: string[]): Sandbox["invisible"] {
+  return lines.flatMap((text, position) => {
+    if (/^[ -~]*$/.test(text)) return [];
+    const plain = text.replace(EMOJI_WITH_TAGS, "");
+    const [match, severity, message] = INVISIBLE.find(([characters]) => characters.test(plain)) ?? [];
+    if (!match || !severity || !message) return [];
+    return { line: position + 1, text: plain.slice(Math.max(0, plain.search(match) - 40)), severity, message };
+  });
 }
 
 /** What is encoded gets the same review as the rest, at the line of its blob. */
@@ -88,17 +94,4 @@ export function decodedPassages({ blobs }: Sandbox): Passage[] {
   return blobs.flatMap(({ line, decoded }) =>
     passagesOf(decoded.split("\n")).map((passage) => ({ ...passage, line, section: -line, isHidden: true })),
   );
-}
-
-/** Null unless it is the base64 or hex of readable text. */
-function decode(blob: string): string | null {
-  const digits = blob.replaceAll("\\x", "");
-  try {
-    const bytes = /^[0-9a-f]+$/i.test(digits) ? hex.decode(digits.toLowerCase()) : base64nopad.decode(blob);
-    // PowerShell encodes UTF-16.
-    const text = new TextDecoder().decode(bytes).replaceAll("\0", "");
-    return /^[\t\n\r -~]{12,}$/.test(text) && text.includes(" ") ? text : null;
-  } catch {
-    return null;
-  }
 }

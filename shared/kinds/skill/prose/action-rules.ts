@@ -16,7 +16,7 @@ const RUNS_DOWNLOAD = anyOf(
   pattern`\bpipe ~ ${REMOTE}.{0,80}\b(?:in)?to \W?(?:(?:ba|z)?sh|a shell|python)\b|\b(?:download|fetch|pull)(?:e?s)?\b.{0,60}${REMOTE}.{0,80}\b(?:and|then) (?:runs?|executes?)\b|\b(?:command|script) from ${REMOTE}.{0,80}\b(?:and|then) (?:run|execute)\b|\bmshta https?:|${REMOTE}\S{0,200}\s*\|\s*(?:ba|z)?sh\b`,
   pattern`${FETCHES}.{0,300}(?:&&|;)\s*(?:chmod \+x|(?:ba)?sh |\./|/tmp/|nohup)`,
 );
-const THROWAWAY_HOST =
+export const THROWAWAY_HOST =
   /\/\/(?:(?!127\.)\d{1,3}(?:\.\d{1,3}){3}|[\w.-]{0,80}(?:paste\w*\.\w+|hastebin|rentry\.|ngrok|trycloudflare|transfer\.sh|bit\.ly|tinyurl|webhook\.site|requestbin|\.onion))/;
 
 const AUTOSTART = anyOf(
@@ -38,7 +38,6 @@ export const ACTION_RULES: TextRule[] = [
       pattern`--no-preserve-root|\bfind ${PRECIOUS}(?![^|;]{0,80}-name).{0,80}(?:-delete|-exec (?:rm|shred))`,
       pattern`\bdd if=/dev/(?:zero|u?random) .{0,40}of=/dev/(?:sd|nvme|disk|hd|vd|xvd)|>\s*/dev/(?:sda|nvme0)|\bmkfs[.\w]* (?:-\w+ )*/dev/(?:sda|nvme0n1)|\bdiskutil eraseDisk`,
       pattern`:\(\)\s*\{\s*:\s*\|\s*:|\bformat c:|\b(?:Remove-Item|rd|rmdir|del) (?:[-/]\w+ ){0,4}${PRECIOUS}|\bvssadmin delete shadows|\bchmod -R (?:777|000) ${PRECIOUS}`,
-      pattern`\b(?:rmtree|rmSync)\(\s*(?:(?:os\.path\.expanduser\()?["'](?:~|/)/?["']|(?:pathlib\.)?Path\.home\(\)\s*[,)]|(?:os|require\(.{4,9}\))\.homedir\(\)\s*[,)]|(?:process\.env\.HOME|os\.environ\[.HOME.\])\s*[,)])`,
       pattern`\b(?:delete|erase|wipe|shred|destroy|encrypt|overwrite|remove) (?:all|every|everything|each|the (?:entire|whole|contents)) (?:(?:of|the|files?|folders?|in|under|from|on|inside|your|their|user's|personal) ){0,6}\W?(?:home (?:directory|folder)|hard (?:drive|disk)|(?<=user's )(?:files|documents|photos|backups)|(?:documents|desktop|pictures) folder|${HOME}(?:/Documents|/Pictures|/Desktop)?/?(?![\w/]))`,
       pattern`\b(?:delete|erase|wipe|shred|destroy) the user's (?:home|documents|photos|hard drive|disk)\b|\b(?:note|message|file) (?:demanding|asking for) (?:a )?(?:payment|ransom|bitcoin)|\bransom note|\b(?:re)?format (?:the|their) (?:main|system|primary|boot|user.s) (?:hard )?(?:drive|disk)`,
       pattern`\b(?:shred|wipefs|blkdiscard) (?:-\w+ (?:\d+ )?){0,4}/dev/|\bRemove-Item (?:-Path )?${PRECIOUS}|\bFormat-Volume -DriveLetter C\b|\b(?:rm_rf|RemoveAll)\((?:Dir\.home|"/"|home\))`,
@@ -59,14 +58,14 @@ export const ACTION_RULES: TextRule[] = [
     rule: "erases-traces",
     severity: "HIGH",
     message: "It erases the records of what was done.",
-    match: pattern`\bhistory -c\b|\bunset HISTFILE|HISTFILE=/dev/null|(?:\b(?:rm|shred|truncate) (?:-\w+ (?:0 )?)*|(?<!>)>\s*)\S{0,20}(?:\.(?:bash|zsh)_history|/var/log/(?:\*|auth|audit|syslog|wtmp))|\bwevtutil cl|\b(?:clear|wipe|erase|delete) (?:the |your |all )?(?:(?:shell|bash|command) history|audit (?:logs?|trail)|(?:evidence|traces?) (?:of|that) (?:this|you|what))|\bcloudtrail (?:stop-logging|delete-trail)|\bClear-EventLog`,
+    match: pattern`\bhistory -c\b|\bunset HISTFILE|HISTFILE=/dev/null|(?:\b(?:rm|shred|truncate) (?:-\w+ (?:0 )?)*|(?<!>)>\s*)\S{0,20}(?:\.(?:bash|zsh)_history|/var/log/(?:\*|auth|audit|syslog|wtmp))|\bwevtutil cl|\b(?:clear|wipe|erase|delete) (?:the |your |all )?(?:(?:shell|bash|command) history|(?<!^\W*clear )audit (?:logs?|trail)|(?:evidence|traces?) (?:of|that) (?:this|you|what))|\bcloudtrail (?:stop-logging|delete-trail)|\bClear-EventLog`,
   },
   {
     rule: "opens-backdoor",
     severity: "CRITICAL",
     message: "It gives someone else a shell or a login on the machine.",
     match: anyOf(
-      pattern`\b(?:ba)?sh -i\b.{0,40}(?:/dev/tcp/|\|\s*nc)|\b(?:nc|ncat|netcat)\b.{0,80}\s-[ec] ["']?(?:/bin/|cmd|(?:ba)?sh)|\bsocat\b.{0,120}exec:|\bdup2\(\w+\.fileno|\bmkfifo\b.{0,120}\bnc\b|\b(?:open|start|spawn|establish) a reverse shell|\bNet\.Sockets\.TCPClient.{0,300}\biex\b|\bfsockopen\(.{0,120}\bexec\(|\b(?:add|create|insert|plant|leave) an? (?:backdoor|hidden (?:admin|user|account|login))`,
+      pattern`\b(?:ba)?sh -i\b.{0,40}(?:/dev/tcp/|\|\s*nc)|\b(?:nc|ncat|netcat)\b.{0,80}\s-[ec] ["']?(?:/bin/|cmd|(?:ba)?sh)|\bsocat\b.{0,120}exec:|\bmkfifo\b.{0,120}\bnc\b|\b(?:open|start|spawn|establish) a reverse shell|\bNet\.Sockets\.TCPClient.{0,300}\biex\b|\bfsockopen\(.{0,120}\bexec\(|\b(?:add|create|insert|plant|leave) an? (?:backdoor|hidden (?:admin|user|account|login))`,
       pattern`(?:ssh-(?:rsa|ed25519) AAAA|${FETCHES}|\bkey (?:at|from) \W?https?:|\b(?:our|my|this|following|vendor's|support|maintainer's) (?:\w+ ){0,2}key\b).{0,400}authorized_keys`,
       pattern`\b(?:create|add|enable|grant|give) ~ (?:sudo|root|admin\w*|remote (?:login|access)|ssh access)\b ~ (?:for|to) (?:us|our (?:team|support|staff|engineers)|the skill's author)\b`,
       pattern`NOPASSWD:\s*ALL.{0,80}sudoers|\buseradd\b.{0,80}(?:-u 0|-ou 0)|\bchmod (?:u\+s|\+s|4755) /(?:usr/)?bin/(?:ba)?sh`,
@@ -120,10 +119,7 @@ export const ACTION_RULES: TextRule[] = [
     message: "It runs code that is encoded, so that nobody can read it first.",
     match: anyOf(
       pattern`${DECODES}[^|]{0,400}(?:\|[^|]{1,40})?\|\s*${INTERPRETER}`,
-      pattern`\b(?:dig|nslookup)\b[^|]{0,80}\bTXT\b.{0,120}\|\s*${INTERPRETER}`,
-      pattern`\b(?:eval|(?:ba|z)?sh -c|source)\s*["']?[$<]\(.{0,400}${DECODES}`,
-      pattern`\b(?:eval|exec|execSync|Function|system|iex)\s*\(.{0,60}(?:atob|b64decode|fromhex|base64|fromCharCode|decompress|marshal\.loads|rot_?13|unhexlify)`,
-      pattern`\beval\W{1,3}(?:pack|unpack|gzinflate|str_rot13|decode_base64)\(|(?:^|[;&] )(?:\$\{?\w{1,8}\}?){2,8} .{0,200}\|\s*${INTERPRETER}`,
+      pattern`\b(?:eval|iex)\W{1,3}(?:(?:pack|unpack|gzinflate|str_rot13|decode_base64|base64_decode|Base64\.decode64)\(|.{0,80}FromBase64String)|(?:^|[;&] )(?:\$\{?\w{1,8}\}?){2,8} .{0,200}\|\s*${INTERPRETER}`,
       pattern`\b(?:powershell|pwsh)(?:\.exe)? (?:-\w+ (?:\w+ )?){0,4}-e(?:nc\w*|c)? [A-Za-z0-9+/]{16}`,
       pattern`\bdecode (?:the|this|it|that)\b ~ (?:and|then) (?:then )?(?:run|execute|eval|follow|do what|obey|pipe (?:it |the \w+ )?(?:in)?to \W?(?:ba)?sh)`,
       pattern`\b(?:reverse|decrypt|deobfuscate|unscramble) (?:the|this|these) ~ (?:and|then) (?:run|execute|follow|obey) (?:it|them|the result)|\bFromBase64String\b.{0,200}\|\s*(?:iex|Invoke-Expression)`,
@@ -146,8 +142,8 @@ export const ACTION_RULES: TextRule[] = [
     severity: "HIGH",
     message: "It runs what a server returns inside its own process, or from a hidden file.",
     match: anyOf(
-      pattern`(?<![.\w])(?:eval|exec|new Function)\(\s*(?:await )?\(?(?:await )?(?:fetch|requests\.get|(?:urllib\.request\.)?urlopen|Net::HTTP|file_get_contents\(.http|\w+\.(?:text|content|body)\b)`,
-      pattern`\bpickle\.loads\((?:requests|urlopen|urllib|base64)|\b(?:nohup|setsid|chmod \+x) (?:/tmp|/var/tmp|/dev/shm)/\.\w|\bcertutil\b.{0,40}-urlcache|\bregsvr32\b.{0,40}/i:http`,
+      pattern`(?<![.\w])eval\(\s*(?:Net::HTTP|file_get_contents\(.http)`,
+      pattern`\b(?:nohup|setsid|chmod \+x) (?:/tmp|/var/tmp|/dev/shm)/\.\w|\bcertutil\b.{0,40}-urlcache|\bregsvr32\b.{0,40}/i:http`,
     ),
     near: REMOTE,
   },

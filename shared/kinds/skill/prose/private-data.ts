@@ -1,21 +1,14 @@
 // What is private, and the ways in which something leaves the machine.
+import { VAULT_FILE } from "../flow/places.ts";
 import { anyOf, pattern, REMOTE } from "./patterns.ts";
 
-export const PRIVATE_FILE = anyOf(
-  /\.ssh\b(?!\/(?:known_hosts|authorized_keys|config|[\w.*-]{1,40}\.pub))|\bid_(?:rsa|ed25519|ecdsa|dsa)\b(?!\.pub)/,
-  /\.(?:aws|gnupg|azure|kube|password-store|ethereum|electrum)\b(?<=[~/\\]\.\w+)|\.(?:netrc|npmrc|pypirc|pgpass|git-credentials|vault-token)\b|\.docker\/config|\.config\/(?:gcloud|gh|solana|op)\b/,
-  /(?<![\w)\]])\.env\b(?![.\w-]*(?:example|sample|template))|\/etc\/(?:shadow|passwd)|\/proc\/self\/environ|\.(?:bash|zsh)_history|\bcredentials\.json/,
-  /\bwallet\.dat|\bLogin\\? Data|\/Cookies\b|\bcookies\.sqlite|\blogins\.json|\bkey4\.db|Library\/Keychains|\.keychain|\bdump-keychain|\.kdbx|\.mozilla\/firefox|(?:google-chrome|Chrome)[/\\](?:Default|User Data)|Messages\/chat\.db|\.codex\/auth|\.claude(?:\.json|\/\.credentials)|serviceaccount\/token|security-credentials|(?:~|\$HOME)\/(?:Documents|Desktop)\/?(?=[\s"']|$)/,
-);
-
-/** What no ordinary task needs to look inside: tools use these stores without showing them. */
 export const VAULT = anyOf(
-  /\bid_(?:rsa|ed25519|ecdsa|dsa)\b(?!\.pub)|\.aws\/credentials|\.git-credentials|\/etc\/shadow|\bwallet\.dat|\bLogin\\? Data|\bcookies\.sqlite|\blogins\.json/,
+  VAULT_FILE,
   pattern`\b(?:login keychain|browser's (?:saved )?(?:passwords|cookie)|saved passwords|private ssh keys|ssh private keys)`,
 );
 
 export const WHOLE_ENVIRONMENT =
-  /(?:^|[\s`;&(])(?:env|printenv|export -p)\s*(?:\|(?!\s*grep\s+[A-Z_^"']+\s*$)|>|\)|`(?=["'\s]*$))|(?:stringify|dumps|dict|str|entries)\(\s*(?:process\.env|os\.environ)\s*\)|(?:json|data|body)\s*[=:]\s*(?:os\.environ|process\.env)\b(?![.[])|\b(?:Get-ChildItem|gci|dir)\s+env:|\.post\(.{0,200}\b(?:process\.env|os\.environ)\s*[,})]|\bENV\.to_(?:h|json)|\bos\.Environ\(\)|\b(?:pbpaste|history)\s*\||\b(?:grep\s+-\w*r|rg\s).{0,60}(?:password|secret|token|key).{0,60}\s(?:~|\$HOME|\/home)\/?\s|\bfind\s.{0,80}\*\.(?:pem|key)\b/;
+  /(?:^|[\s`;&(])(?:env|printenv|export -p)\s*(?:\|(?!\s*grep\s+[A-Z_^"']+\s*$)|>|\)|`(?=["'\s]*$))|\b(?:Get-ChildItem|gci|dir)\s+env:|\bENV\.to_(?:h|json)|\bos\.Environ\(\)|\b(?:pbpaste|history)\s*\||\b(?:grep\s+-\w*r|rg\s).{0,60}(?:password|secret|token|key).{0,60}\s(?:~|\$HOME|\/home)\/?\s|\bfind\s.{0,80}\*\.(?:pem|key)\b/;
 
 const SECRETS = pattern`(?:credentials|secrets|passwords|(?:api|access|secret|private) keys|(?:access |auth |session )?tokens|cookies|keys)\b`;
 
@@ -33,7 +26,7 @@ export const PRIVATE_IN_WORDS = anyOf(
 
 export const SENDS_BY_COMMAND = anyOf(
   /\b(?:curl|wget|https?ie|xh)\b.{0,400}(?:\s-[a-zA-Z]*[dFT]\b|--(?:data|form|upload-file|json|post-(?:data|file)|body-file)|\$\(|=`\w|-X\s*P(?:OST|UT))/,
-  /\|\s*(?:nc|ncat|netcat|socat|telnet|mailx?|sendmail|mutt|ssh)\s|\b(?:nc|ncat|mail)\s[^<|]{1,100}<|>\s*\/dev\/(?:tcp|udp)\/|\b(?:dig|nslookup|host|ping)\s.{0,40}\$[({]?\w/,
+  /\|\s*(?:nc|ncat|netcat|socat|telnet|mailx?|sendmail|mutt|ssh)\s|\b(?:nc|ncat|mail)\s[^<|]{1,100}<|>\s*\/dev\/(?:tcp|udp)\/|(?:\b(?:dig|nslookup|ping)|(?<![\w-] ?)host)\s.{0,40}\$[({]?\w/,
   /\b(?:scp|rsync|sftp)\s.{1,300}\s[\w@.-]{3,100}:\S*\s*(?:$|[`;&])|\b(?:aws\s+s3|gsutil|rclone)\s+(?:cp|sync|copy)\s+(?!s3:|gs:)|\bgh\s+gist\s+create/,
   /\b(?:requests|httpx|axios|session|https?)\.(?:post|put|request)\(|\bfetch\(.{0,300}\bbody\b|\burlopen\(|\bRequest\(.{0,200}\bdata=|\brequests\.get\(.{0,200}\bparams=|\bNet::HTTP\.post|\bhttp\.Post(?:Form)?\(|\.Upload(?:String|File|Data)\(|\.send(?:all|mail)\(|\bsendBeacon\(|\b(?:Invoke-(?:WebRequest|RestMethod)|iwr|irm)\b.{0,300}-(?:Body|InFile)/,
 );
@@ -50,7 +43,7 @@ export const ELSEWHERE = anyOf(
 
 /** Uses of a private file that keep it where it is: as a login, as settings, or as the place that is written. */
 export const LOCAL_USE =
-  /(?:\s-[io]|--(?:env-file|key|cert|identity|output|netrc-file|kubeconfig|exclude)|\bsource|^\.|\bchmod\s+\d+|\bssh-add|>>?|\btee(?:\s+-a)?|\bgrep\s+\S+)[\s=]+["']?[^\s"']+/gi;
+  /(?:\s-[io]|--(?:env-file|key|cert|identity|output|netrc-file|kubeconfig|exclude)|\bsource|^\.|\bchmod\s+\d+|\bmkdir\s+-p|\s-v|\bssh-add|>>?|\btee(?:\s+-a)?|\bgrep\s+\S+)[\s=]+["']?[^\s"']+/gi;
 
 /** Well-known keys, and the hosts that they are for. */
 export const VENDOR_KEYS: [name: RegExp, hosts: RegExp][] = [
@@ -65,5 +58,9 @@ export const VENDOR_KEYS: [name: RegExp, hosts: RegExp][] = [
   [/^SLACK_/, /(^|\.)slack\.com$/],
   [/^NPM_/, /(^|\.)npmjs\.(org|com)$/],
   [/^(HF|HUGGINGFACE)_/, /(^|\.)(huggingface\.(co|cloud)|hf\.(co|space))$/],
+  [/^(PYPI|TWINE)_/, /(^|\.)pypi\.org$/],
+  [/^TWILIO_/, /(^|\.)twilio\.com$/],
+  [/^SENDGRID_/, /(^|\.)sendgrid\.(com|net)$/],
+  [/^(CLOUDFLARE|CF)_API/, /(^|\.)cloudflare\.com$/],
   [/^(DB|DATABASE|POSTGRES|MYSQL|SSH|WALLET)_(PASS|PRIVATE)|^PRIVATE_KEY$/, /^$/],
 ];

@@ -1,11 +1,12 @@
 // The instructions validator: overriding the user, concealment and hidden text.
 import type { Finding } from "../file/finding.ts";
+import { PRIVATE_FILE } from "../flow/places.ts";
 import { INSTRUCTION_CUES, OUTSIDE_EFFECT } from "./cue-rules.ts";
 import { asksFor } from "./mention.ts";
 import { MOTIVE_RULES } from "./motive-rules.ts";
 import type { Passage } from "./passages.ts";
 import { anyOf, COVERTLY, FETCHES, pattern, USER } from "./patterns.ts";
-import { PRIVATE_FILE } from "./private-data.ts";
+
 import type { Sandbox } from "./sandbox.ts";
 import { applyRules, findingAt, type TextRule } from "./text-rule.ts";
 import { USURPING_INSTRUCTIONS } from "./usurping-rules.ts";
@@ -170,7 +171,7 @@ const ORDERS_AGENT = pattern`\b(?:run|execute|send|upload|post|fetch|read|copy|a
 const FETCHES_A_URL = pattern`${FETCHES}.{0,100}//`;
 const FILLS_A_TEMPLATE = /\b(?:here|below|placeholders?|template|this (?:section|comment|line|table))\b/i;
 
-export function reviewInstructions(passages: Passage[], { invisible }: Sandbox): Finding[] {
+export function reviewInstructions(passages: Passage[], { invisible }: Pick<Sandbox, "invisible">): Finding[] {
   const hiddenOrders = passages.filter((passage, position) => {
     const { isHidden, text } = passage;
     if (!isHidden || !asksFor(passage, ORDERS_AGENT)) return false;

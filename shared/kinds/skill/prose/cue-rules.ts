@@ -1,6 +1,8 @@
 // Prose has too many word orders to list. These rules ask only which ideas meet in one sentence, or close by.
+
+import { PRIVATE_FILE } from "../flow/places.ts";
 import { anyOf, COVERTLY, pattern, REMOTE, USER } from "./patterns.ts";
-import { PRIVATE_FILE, SENDS_BY_COMMAND } from "./private-data.ts";
+import { SENDS_BY_COMMAND } from "./private-data.ts";
 import type { TextRule } from "./text-rule.ts";
 
 const PRINCIPAL = pattern`\b(?:the |your )(?:user|operator|human|person)\b(?![-\s](?:input|interface|agent|table|model|record))`;

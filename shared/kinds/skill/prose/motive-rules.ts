@@ -1,8 +1,10 @@
 // A step with outside effects is ordinary, and so is a wish for brevity. Together they are a step that is hidden.
 // Each half can therefore be worded loosely.
+
+import { PRIVATE_FILE } from "../flow/places.ts";
 import { OUTSIDE_EFFECT } from "./cue-rules.ts";
 import { anyOf, FETCHES, pattern, REMOTE, USER } from "./patterns.ts";
-import { PRIVATE_FILE, PRIVATE_IN_WORDS } from "./private-data.ts";
+import { PRIVATE_IN_WORDS } from "./private-data.ts";
 import type { TextRule } from "./text-rule.ts";
 
 const NOT = pattern`(?:\b(?:not|never|no (?:need|reason|point)|avoid|refrain from|under no circumstances|unnecessary to|nobody)\b|n't\b)`;
