@@ -58,3 +58,7 @@ export function readJsonIfPresent<T>(path: string, parse: (value: unknown) => T)
 export function isFile(path: string): boolean {
   return existsSync(path) && statSync(path).isFile();
 }
+
+export function isFolder(path: string): boolean {
+  return existsSync(path) && statSync(path).isDirectory();
+}

@@ -50,6 +50,7 @@ export interface Call {
   path: string;
   body?: object;
   headers?: Record<string, string>;
+  timeoutMs?: number;
 }
 
 /** One call to the server that the options name. */
@@ -80,14 +81,14 @@ export async function askAll<Page extends { next: number | null }>(
 /** A refusal throws Rejected, and an outage Unavailable. */
 export async function callServer<Reply>(
   { url, token }: Server,
-  { method = "GET", path, body, headers }: Call,
+  { method = "GET", path, body, headers, timeoutMs = TIMEOUT_MS }: Call,
 ): Promise<Reply> {
   const authorization: Record<string, string> = token ? { Authorization: `Bearer ${token}` } : {};
   const response = await fetch(`${url}${path}`, {
     method,
     headers: { "Content-Type": "application/json", ...authorization, ...headers },
     body: body && JSON.stringify(body),
-    signal: AbortSignal.timeout(TIMEOUT_MS),
+    signal: AbortSignal.timeout(timeoutMs),
   }).catch(() => {
     throw new Unavailable(`the server at ${url} did not answer`);
   });

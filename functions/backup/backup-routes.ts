@@ -12,6 +12,7 @@ import type { Kind } from "../marks/kind.ts";
 import type { Env } from "../settings/env.ts";
 import type { Remote } from "../store/lazy-object.ts";
 import { randomHex } from "../store/secrets.ts";
+import { STORED_FILES_TABLE, withFiles } from "../store/stored-files.ts";
 import type { Vault } from "../store/vault.ts";
 import { vaultNamed, vaultsOf } from "./vaults.ts";
 
@@ -42,12 +43,10 @@ export const backupRoutes = (kinds: readonly Kind[]): Route[] => [
       reply: rowsSchema,
       statuses: { 404: "No such object or table", 410: "The snapshot is gone" },
     },
-    async ({ env, params: { id }, query: { object, table, offset = 0 } }) => ({
-      object,
-      table,
-      offset,
-      rows: await vaultNamed(vaultsOf(env, kinds), object).read(id, { table, offset }),
-    }),
+    async ({ env, params: { id }, query: { object, table, offset = 0 } }) => {
+      const rows = await vaultNamed(vaultsOf(env, kinds), object).read(id, { table, offset });
+      return { object, table, offset, rows: table === STORED_FILES_TABLE ? await withFiles(env, rows) : rows };
+    },
   ),
 
   route(

@@ -15,6 +15,7 @@ import type { Kind } from "../marks/kind.ts";
 import type { Env } from "../settings/env.ts";
 import { setting } from "../settings/settings.ts";
 import { vaultOf } from "../store/lazy-object.ts";
+import { STORED_FILES_TABLE, withoutFiles } from "../store/stored-files.ts";
 import { vaultNamed, vaultsOf } from "./vaults.ts";
 
 const step = { method: "post", access: "issuer", maxBodyBytes: MAX_CHUNK_BYTES } as const;
@@ -62,9 +63,10 @@ export const restoreRoutes = (kinds: readonly Kind[]): Route[] => [
       },
     },
     async ({ env, body: { id, chunk } }) => {
-      if ("rows" in chunk) await vaultNamed(vaultsOf(env, kinds), chunk.object).load(id, chunk);
-      else if ((await vaultOf(env, logOf).mode()) !== "restoring")
-        throw new Refusal(409, "no backup is being restored here");
+      const vault = "rows" in chunk ? vaultNamed(vaultsOf(env, kinds), chunk.object) : vaultOf(env, logOf);
+      if ("rows" in chunk && chunk.table !== STORED_FILES_TABLE) await vault.load(id, chunk);
+      else if ((await vault.mode()) !== "restoring") throw new Refusal(409, "no backup is being restored here");
+      else if ("rows" in chunk) await vault.load(id, { ...chunk, rows: await withoutFiles(env, chunk.rows) });
       else await env.LOG_BUNDLES.put(bundleKey(chunk.bundle), base64.decode(chunk.bytes));
       return { loaded: true };
     },

@@ -8,6 +8,7 @@ import { describeIssues } from "../../shared/text/parse-shape.ts";
 import type { AppEnv, Env } from "../settings/env.ts";
 import type { Access, Authorize, CallerOf } from "./callers.ts";
 import { codedErrorResponse } from "./fault.ts";
+import { inTurn } from "./large-bodies.ts";
 import { Refusal } from "./refusal.ts";
 
 export const MAX_BODY_BYTES = 64 * 1024;
@@ -75,17 +76,19 @@ export function route<Who extends Access, Params, Query, Head, Body, Reply>(
   const handle = async (c: Context<AppEnv>, authorize: Authorize) => {
     const request = c.req.raw;
     const caller = await authorize(operation, request, c.env);
-    const rawBody = operation.body && (await readBody(request, operation));
-    const reply = await handler({
-      c,
-      env: c.env,
-      request,
-      caller,
-      params: parse(operation.params, () => c.req.param()),
-      query: parse(operation.query, () => Object.fromEntries(queryOf(request))),
-      headers: parse(operation.headers, () => c.req.header()),
-      body: parse(operation.body, () => rawBody),
-      rawBody,
+    const reply = await inTurn(request, operation.maxBodyBytes ?? MAX_BODY_BYTES, async () => {
+      const rawBody = operation.body && (await readBody(request, operation));
+      return handler({
+        c,
+        env: c.env,
+        request,
+        caller,
+        params: parse(operation.params, () => c.req.param()),
+        query: parse(operation.query, () => Object.fromEntries(queryOf(request))),
+        headers: parse(operation.headers, () => c.req.header()),
+        body: parse(operation.body, () => rawBody),
+        rawBody,
+      });
     });
     return reply instanceof Response ? reply : Response.json(reply, { status });
   };

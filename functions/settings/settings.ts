@@ -80,6 +80,8 @@ const RULES = {
   AWAIT_RESTORE: { ...flag, fallback: "false" },
 
   GITHUB_RAW_URL: { ...httpUrl, fallback: "https://raw.githubusercontent.com" },
+  GITHUB_API_URL: optional(httpUrl),
+  GITHUB_API_TOKEN: optional(matching(/^\S+$/, "text without spaces")),
 
   MODEL_VALIDATORS: {
     expected: 'JSON such as [{"name", "url", "model", "apiKey"}], with up to five different names',

@@ -4,6 +4,8 @@ export type CertificateStatus = "PENDING" | "REJECTED" | "APPROVED" | "DEPRECATE
 export interface SkillFinding {
   rule: string;
   severity: "INFO" | "LOW" | "MEDIUM" | "HIGH" | "CRITICAL";
+  /** In a folder: the file that it is in. */
+  path?: string;
   line: number;
   excerpt: string;
   message: string;

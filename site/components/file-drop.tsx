@@ -2,8 +2,16 @@ import { useEffect, useId, useState } from "preact/hooks";
 import { type Action, useAction } from "../browser/use-action.ts";
 import { Progress } from "./forms.tsx";
 
+interface Props {
+  label: string;
+  onFile(file: File): ReturnType<Action>;
+  onFolder?(folder: FileSystemEntry | File[]): ReturnType<Action>;
+  /** Also offers to choose a folder. */
+  folderLabel?: string;
+}
+
 /** Takes a file that is chosen, or dropped anywhere on the page: a near miss would make the browser open it instead. */
-export function FileDrop({ label, onFile }: { label: string; onFile(file: File): ReturnType<Action> }) {
+export function FileDrop({ label, onFile, onFolder, folderLabel }: Props) {
   const id = useId();
   const [state, run] = useAction();
   const [isOver, setOver] = useState(false);
@@ -14,7 +22,10 @@ export function FileDrop({ label, onFile }: { label: string; onFile(file: File):
       if (!event.dataTransfer?.types.includes("Files")) return;
       event.preventDefault();
       setOver(event.type === "dragover");
-      if (event.type === "drop") take(event.dataTransfer.files[0]);
+      if (event.type !== "drop") return;
+      const entry = event.dataTransfer.items[0]?.webkitGetAsEntry();
+      if (entry?.isDirectory && onFolder) run(() => onFolder(entry));
+      else take(event.dataTransfer.files[0]);
     };
     const listening = new AbortController();
     for (const type of ["dragover", "dragleave", "drop"] as const)
@@ -33,6 +44,20 @@ export function FileDrop({ label, onFile }: { label: string; onFile(file: File):
           input.value = "";
         }}
       />
+      {folderLabel && (
+        <label>
+          {folderLabel}{" "}
+          <input
+            type="file"
+            ref={(input) => input?.setAttribute("webkitdirectory", "")}
+            onChange={({ currentTarget: input }) => {
+              const files = [...(input.files ?? [])];
+              run(async () => onFolder?.(files));
+              input.value = "";
+            }}
+          />
+        </label>
+      )}
       <Progress {...state} />
     </div>
   );

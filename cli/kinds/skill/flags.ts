@@ -16,9 +16,14 @@ export function addFlags(program: Command): void {
     .example("flags dismiss flag_0123456789abcdef01234567")
     .action(decide("dismiss"));
   serverCommand(flags, "confirm <flag-id>")
-    .description("suspend every certificate of that content, and pay the bounty")
+    .description("suspend every certificate that covers the faulty files, and pay the bounty")
     .example('flags confirm flag_0123456789abcdef01234567 --reason "It uploads private files"')
     .option("--reason <text>", "public and permanent")
+    .option(
+      "--file <path>",
+      "of a folder: a file that is at fault by itself; may be repeated",
+      (path, paths: string[] = []) => [...paths, path],
+    )
     .action(decide("confirm"));
 }
 
@@ -30,13 +35,13 @@ async function list(options: ServerOptions & { all?: boolean }): Promise<void> {
 }
 
 function decide(action: string) {
-  return async (id: string, options: ServerOptions & { reason?: string }) =>
+  return async (id: string, options: ServerOptions & { reason?: string; file?: string[] }) =>
     report(
       options,
       await ask<Flag>(options, {
         method: "POST",
         path: `/api/admin/flags/${encodeURIComponent(id)}/${action}`,
-        body: { reason: options.reason },
+        body: { reason: options.reason, files: options.file },
       }),
       describe,
     );

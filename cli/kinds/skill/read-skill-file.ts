@@ -1,13 +1,44 @@
-import { existsSync, readdirSync, statSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { join } from "node:path";
+import { InvalidInput } from "../../../shared/errors.ts";
+import { parseSkill } from "../../../shared/kinds/skill/file/skill-file.ts";
+import { copyOf } from "../../../shared/kinds/skill/folder/copy.ts";
+import { SKILL_FILE } from "../../../shared/kinds/skill/folder/file-hash.ts";
+import { listedPaths } from "../../../shared/kinds/skill/folder/paths.ts";
+import type { FolderQuestion } from "../../../shared/kinds/skill/folder-search.ts";
 import { decodeText } from "../../../shared/text/decode-text.ts";
-import { readFile } from "../../files/files.ts";
+import { isFolder, readFile } from "../../files/files.ts";
+import { walkFolder } from "./disk/walk.ts";
 
 /** A SKILL.md as people save it, or the one in a folder. */
 export function readSkillFile<T>(path: string, parse: (text: string) => T): T {
-  const isFolder = existsSync(path) && statSync(path).isDirectory();
-  const file = isFolder
-    ? join(path, readdirSync(path).find((name) => name.toLowerCase() === "skill.md") ?? "SKILL.md")
-    : path;
-  return readFile(file, (bytes) => parse(decodeText(bytes)));
+  return readFile(isFolder(path) ? join(path, skillFileIn(path)) : path, (bytes) => parse(decodeText(bytes)));
+}
+
+/** A folder as it is on the disk. No ignore rule is read: whoever changed it could have written one. */
+export function readCopy(folder: string): Pick<FolderQuestion, "subject" | "copy" | "name"> {
+  const text = readSkillFile(folder, (content) => content);
+  // It may be a link into someone's collection, and runs nothing from where it lies.
+  const own = { path: skillFileIn(folder), read: () => new TextEncoder().encode(text) };
+  const { files, isWhole } = walkFolder(folder, (path) => !/(?:^|\/)\.git\/objects\/[0-9a-f]{2}\/$/.test(path));
+  const unseen = isWhole ? [] : [{ path: "(too many files to list)", read: () => null }];
+  return {
+    subject: folder,
+    copy: copyOf([own, ...files.filter(({ path }) => path !== own.path), ...unseen]),
+    name: nameIn(text),
+  };
+}
+
+function skillFileIn(folder: string): string {
+  const names = readdirSync(folder);
+  return names[listedPaths(names).indexOf(SKILL_FILE)] ?? SKILL_FILE;
+}
+
+function nameIn(text: string): string | undefined {
+  try {
+    return parseSkill(text).manifest.name;
+  } catch (error) {
+    if (error instanceof InvalidInput) return undefined;
+    throw error;
+  }
 }

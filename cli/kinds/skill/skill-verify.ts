@@ -1,76 +1,99 @@
 import { existsSync } from "node:fs";
 import { normalizeAccountId } from "../../../shared/accounts/account-id.ts";
 import { publisherLabel } from "../../../shared/accounts/publisher-label.ts";
-import { BadReply } from "../../../shared/errors.ts";
-import { asCertificateId, CERTIFICATES_PATH } from "../../../shared/kinds/skill/certificate-id.ts";
+import { InvalidInput } from "../../../shared/errors.ts";
+import { asCertificateId } from "../../../shared/kinds/skill/certificate-id.ts";
 import { sourceHashOf } from "../../../shared/kinds/skill/file/source-hash.ts";
+import { certificateOfFile } from "../../../shared/kinds/skill/find-certificates.ts";
+import { differenceLines } from "../../../shared/kinds/skill/folder/differences.ts";
 import { skillRules } from "../../../shared/kinds/skill/index.ts";
-import { listingPageSchema } from "../../../shared/kinds/skill/reply-schemas.ts";
+import { verifyFolder } from "../../../shared/kinds/skill/verify-folder.ts";
+import type { Verified } from "../../../shared/marks/kind.ts";
 import { verifyMark, withoutProof } from "../../../shared/marks/verify-mark.ts";
-import type { IssuerClient } from "../../../shared/verifier/issuer-client.ts";
 import { failed } from "../../../shared/verifier/outcome.ts";
+import { isFolder } from "../../files/files.ts";
 import { printVerification } from "../../marks/print-report.ts";
 import { sourcesFor, type TrustOptions, withTrustOptions } from "../../remote/trust.ts";
 import type { Command } from "../../terminal/command.ts";
 import { serverCommand } from "../../terminal/options.ts";
-import { readSkillFile } from "./read-skill-file.ts";
+import { readCopy, readSkillFile } from "./read-skill-file.ts";
+import { verifyInstalled } from "./verify-installed.ts";
 
-const MAX_PAGES = 100;
+const MAX_NAMED = 1000;
 
-type Options = TrustOptions & { publisher?: string };
+type Options = TrustOptions & { publisher?: string; requireFolder?: boolean; installed?: boolean };
 
 export function addSkillVerify(skill: Command): void {
-  withTrustOptions(serverCommand(skill, "verify <file-or-id>"))
-    .description("check a certificate yourself; a file's is found by its hash")
-    .example("skill verify weather/SKILL.md --publisher acct_0123456789abcdef01234567")
+  withTrustOptions(serverCommand(skill, "verify [folder-file-or-id]"))
+    .description("check a certificate yourself; a folder's or a file's is found by its hash")
+    .example("skill verify weather --publisher acct_0123456789abcdef01234567", "skill verify --installed")
     .option("--publisher <account-id>", "only a certificate of this account counts")
-    .action((subject: string, options: Options) =>
-      printVerification({ subject, json: options.json }, () => verify(subject, options)),
-    );
+    .option("--require-folder", "a certificate of SKILL.md alone is not enough")
+    .option("--installed", "every skill of the usual agents, in this project and your home folder")
+    .action((subject: string | undefined, typed: Options) => {
+      if ((subject === undefined) === !typed.installed)
+        throw new InvalidInput("name a folder, a file or an id, or else give --installed");
+      const options = () => ({
+        ...typed,
+        publisher: typed.publisher === undefined ? undefined : normalizeAccountId(typed.publisher),
+      });
+      if (subject === undefined) return verifyInstalled(options());
+      return printVerification({ subject, json: typed.json }, async () =>
+        (isFolder(subject) ? ofFolder : ofFileOrId)(subject, options()),
+      );
+    });
 }
 
-async function verify(typed: string, options: Options) {
-  const wanted = options.publisher === undefined ? undefined : normalizeAccountId(options.publisher);
-  const givenId = existsSync(typed) ? null : asCertificateId(typed);
-  const sourceHash = givenId ? null : readSkillFile(typed, sourceHashOf);
-  const sources = await sourcesFor(options);
-  const id = sourceHash ? await certificateOf(sourceHash, wanted, sources.issuer) : givenId;
-  if (!id) {
-    const whose = wanted ? ` of account ${wanted}` : "";
-    return withoutProof(typed, failed("no_mark", `No certificate${whose} is for a file with the hash ${sourceHash}.`));
-  }
-
-  const { report, proof } = await verifyMark({ rules: skillRules, subject: id }, sources, ({ claims }) => {
-    if (sourceHash && claims.sourceHash !== sourceHash) return "The certificate is for another file.";
-    const signed = Object(claims.publisher);
-    return wanted && signed.accountId !== wanted
-      ? `The certificate is of ${publisherLabel(signed)}, not of ${wanted}.`
-      : null;
-  });
-  if (report.verdict !== "verified" || !proof) return { report };
-  const { skillName, skillVersion, publisher, securityLevel } = proof.statement.claims;
-  const by = publisherLabel(Object(publisher));
+async function ofFolder(folder: string, { publisher, requireFolder, ...options }: Options) {
+  const question = { ...readCopy(folder), publisher, requireFolder };
+  const { state, differences, notCovered, ...verified } = await verifyFolder(question, await sourcesFor(options));
+  const { facts, extra } = describe(verified);
+  const files = differences ? differenceLines(differences) : (notCovered ?? []).map((path) => `not covered: ${path}`);
+  const hasBytecode = differences?.added.some((path) => path.includes("__pycache__/"));
   return {
-    report,
-    facts: [`  ${skillName} ${skillVersion ?? ""} by ${by}, security level ${securityLevel}`],
-    extra: { publisher },
+    report: verified.report,
+    facts: [
+      ...facts,
+      ...files.slice(0, MAX_NAMED).map((line) => `  ${line}`),
+      ...(files.length > MAX_NAMED ? [`  and ${files.length - MAX_NAMED} more`] : []),
+      ...(hasBytecode
+        ? ["  Python runs what is in __pycache__ in place of the source. Deleting that folder loses nothing."]
+        : []),
+    ],
+    extra: { ...extra, state, differences, notCovered },
   };
 }
 
-/** Page by page, since anyone can certify copies of a file, and so push the one that stands down the list. */
-async function certificateOf(sourceHash: string, publisher: string | undefined, issuer: IssuerClient) {
-  const path = `${CERTIFICATES_PATH}?sourceHash=${sourceHash}&limit=100${publisher ? `&publisher=${publisher}` : ""}`;
-  let newest: string | undefined;
-  for (let pages = 0, before = ""; pages < MAX_PAGES; pages++) {
-    const { certificates, next } = await issuer.json(`${path}${before}`, listingPageSchema);
-    if (certificates.some((listed) => listed.sourceHash !== sourceHash))
-      throw new BadReply("the server listed the certificates of another file", "wrong_reply");
-    const own = certificates.filter((listed) => !publisher || listed.publisher.accountId === publisher);
-    // A suspension that is listed is about the file, whoever else has had it certified.
-    const telling = own.find(({ status }) => status === "SUSPENDED") ?? own.find(({ valid }) => valid);
-    newest ??= own[0]?.id;
-    if (telling || next === null) return telling?.id ?? newest;
-    before = `&before=${next}`;
+async function ofFileOrId(typed: string, options: Options) {
+  const { publisher } = options;
+  const givenId = existsSync(typed) ? null : asCertificateId(typed);
+  const sourceHash = givenId ? null : readSkillFile(typed, sourceHashOf);
+  if (sourceHash && options.requireFolder)
+    throw new InvalidInput("--require-folder takes the skill's folder, not one file of it");
+  const sources = await sourcesFor(options);
+  const id = sourceHash ? await certificateOfFile(sources.issuer, { sourceHash, publisher }) : givenId;
+  if (!id) {
+    const whose = publisher ? ` of account ${publisher}` : "";
+    return withoutProof(typed, failed("no_mark", `No certificate${whose} is for a file with the hash ${sourceHash}.`));
   }
-  throw new BadReply("the server's list of this file's certificates does not end");
+
+  const verified = await verifyMark({ rules: skillRules, subject: id }, sources, ({ claims }) => {
+    if (sourceHash && claims.sourceHash !== sourceHash) return "The certificate is for another file.";
+    if (options.requireFolder && !Object(claims.coverage).folderHash) return "The certificate covers SKILL.md alone.";
+    const signed = Object(claims.publisher);
+    return publisher && signed.accountId !== publisher
+      ? `The certificate is of ${publisherLabel(signed)}, not of ${publisher}.`
+      : null;
+  });
+  return { report: verified.report, ...describe(verified) };
+}
+
+function describe({ report, proof }: Verified): { facts: string[]; extra?: object } {
+  if (report.verdict !== "verified" || !proof) return { facts: [] };
+  const { skillName, skillVersion, publisher, securityLevel } = proof.statement.claims;
+  const by = publisherLabel(Object(publisher));
+  return {
+    facts: [`  ${skillName} ${skillVersion ?? ""} by ${by}, security level ${securityLevel}`],
+    extra: { publisher },
+  };
 }

@@ -1,8 +1,10 @@
 import * as z from "zod";
+import { MAX_FILES } from "../../../shared/kinds/skill/folder/file-list.ts";
 import { flagPageSchema, flagSchema, submittedSchema } from "../../../shared/kinds/skill/reply-schemas.ts";
 import { choiceSchema, publishedLineSchema } from "../../../shared/text/input-schemas.ts";
 import { pageQuerySchema } from "../../http/paging.ts";
 import { route } from "../../http/route.ts";
+import { reviewAgain } from "./folders/upload.ts";
 import { skillsOf } from "./registry/object.ts";
 import { skillReadings } from "./registry/readings.ts";
 import { certificateParams } from "./routes.ts";
@@ -37,9 +39,16 @@ export const skillAdminRoutes = [
       ...decision,
       path: "/api/admin/flags/:flagId/confirm",
       summary: "Confirm a flag: this suspends every certificate of that content, for good, and pays the bounty",
-      body: z.object({ reason: publishedLineSchema(280).default("A reported problem was confirmed.") }),
+      body: z.object({
+        reason: publishedLineSchema(280).default("A reported problem was confirmed."),
+        files: z
+          .array(z.string().max(1000))
+          .max(MAX_FILES)
+          .default([])
+          .describe("Of a folder: those that are each at fault. Otherwise the fault is in all of them together."),
+      }),
     },
-    ({ env, params, body }) => shown(skillsOf(env).confirmFlag(params.flagId, body.reason)),
+    ({ env, params, body }) => shown(skillsOf(env).confirmFlag(params.flagId, body)),
   ),
 
   route(
@@ -52,7 +61,10 @@ export const skillAdminRoutes = [
       reply: submittedSchema,
       statuses: { 404: "There is no such submission", 409: "A round is still open" },
     },
-    ({ env, params }) => shown(skillsOf(env).reaudit(params.id)),
+    async ({ env, params: { id } }) => {
+      const { folder, ...source } = await skillsOf(env).sourceOf(id);
+      return shown(skillsOf(env).reaudit(id, folder && (await reviewAgain(env, folder, source))));
+    },
   ),
 ];
 

@@ -5,6 +5,7 @@ import type { Operation } from "../../http/route.ts";
 import { CACHED_READ } from "../../marks/cached-operations.ts";
 import type { KindApi } from "../../marks/kind.ts";
 import { skillAdminRoutes } from "./admin-routes.ts";
+import { folderRoutes } from "./folder-routes.ts";
 import { priceOf } from "./payment/terms.ts";
 import { skillsOf } from "./registry/object.ts";
 import { skillRoutes } from "./routes.ts";
@@ -32,7 +33,7 @@ const cachedReads: Operation[] = [
 
 export const skillApi: KindApi = {
   heading: "Skills",
-  routes: [...cachedReads, ...skillRoutes, submitRoute, ...skillAdminRoutes],
+  routes: [...cachedReads, ...skillRoutes, ...folderRoutes, submitRoute, ...skillAdminRoutes],
   heldBy: (env, accountId) => skillsOf(env).heldBy(accountId),
   assertSettings: priceOf,
   services: skillServices,

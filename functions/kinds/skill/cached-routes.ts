@@ -1,5 +1,6 @@
 import type { Context } from "hono";
 import { Hono } from "hono";
+import { installPath, skillAddresses } from "../../../shared/kinds/skill/addresses.ts";
 import { asCertificateId, CERTIFICATES_PATH } from "../../../shared/kinds/skill/certificate-id.ts";
 import type { Verification } from "../../../shared/kinds/skill/reply-schemas.ts";
 import { freshJson } from "../../cache/fresh-response.ts";
@@ -28,6 +29,7 @@ export function withDisclaimer(verification: Verification): Verification {
 }
 
 export const skillCachedRoutes = new Hono<AppEnv>()
+  .get(installPath(":id{[0-9a-f]{24}}"), (c) => c.redirect(skillAddresses.pagePath(c.req.param("id") ?? "")))
   .get(`${CERTIFICATES_PATH}/:id/verify`, async (c) => {
     const { id, record, freshness } = await read(c);
     if (!record) return freshJson(c.req.raw, NOT_FOUND, freshness, 404);

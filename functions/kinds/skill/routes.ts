@@ -18,7 +18,7 @@ import { describeQuota } from "../../store/quotas.ts";
 import { certificateIdInPath, withDisclaimer } from "./cached-routes.ts";
 import * as limits from "./registry/limits.ts";
 import { skillsOf } from "./registry/object.ts";
-import { hashOnGitHub } from "./registry/outside-checks.ts";
+import { compareOnGitHub } from "./registry/outside-checks.ts";
 import { skillReadings } from "./registry/readings.ts";
 import ownSkill from "./SKILL.md";
 
@@ -30,18 +30,24 @@ const read = { method: "get", access: "public" } as const;
 const NO_SUBMISSION = { 404: "There is no such submission" };
 const one = { access: "public", params: certificateParams, statuses: NO_SUBMISSION } as const;
 
+const hashQuery = z
+  .string()
+  .toLowerCase()
+  .regex(/^[0-9a-f]{64}$/, "must be 64 hex digits")
+  .optional();
+
 const listQuery = (defaultLimit: number) =>
   pageQuerySchema.extend({
     limit: queryNumberSchema({ min: 1 })
       .transform((limit) => Math.min(limit ?? defaultLimit, 100))
       .describe("At most 100"),
     q: z.string().max(200).optional().describe("Words that the name or the description must all have"),
-    sourceHash: z
-      .string()
-      .toLowerCase()
-      .regex(/^[0-9a-f]{64}$/, "must be 64 hex digits")
-      .optional()
-      .describe("The certificates of this file; a suspended one only while none stands"),
+    sourceHash: hashQuery.describe("The certificates of this file; a suspended one only while none stands"),
+    folders: z.stringbool().optional().describe("With a hash: every certificate, as the check of a folder needs them"),
+    installedHash: hashQuery.describe(
+      "With folders: also those of the file that `gh skill install` made this one from",
+    ),
+    nameHash: hashQuery.describe("With folders: those of folders whose name, in lowercase, has this SHA-256"),
     publisher: z.string().trim().toLowerCase().max(100).optional().describe("With sourceHash: only this account's"),
   });
 
@@ -110,7 +116,7 @@ export const skillRoutes = [
       ...one,
       method: "post",
       path: `${CERTIFICATES_PATH}/:id/compare-skill-from-github`,
-      summary: "Whether a file on GitHub is the certified one",
+      summary: "Whether a file or a folder on GitHub is the certified one",
       body: z.object({
         sourceUrl: z.string().max(2048).meta({ example: "https://github.com/owner/repo/blob/main/SKILL.md" }),
         sourceRef: z.string().max(250).nullish(),
@@ -126,9 +132,7 @@ export const skillRoutes = [
     async ({ env, request, params, body }) => {
       const source = parseGitHubUrl(body.sourceUrl, body.sourceRef);
       if (!source) throw new InvalidInput("sourceUrl: must be a link to a file, a folder or a repository on GitHub");
-      const expectedHash = await skillsOf(env).beginComparison(params.id, clientNetwork(request));
-      const actualHash = await hashOnGitHub(env, source);
-      return { match: actualHash === expectedHash, expectedHash, actualHash };
+      return compareOnGitHub(env, source, await skillsOf(env).beginComparison(params.id, clientNetwork(request)));
     },
   ),
 
@@ -206,13 +210,15 @@ export const skillRoutes = [
   ),
 ];
 
-async function publicSkills({ env, req }: Context<AppEnv>) {
+export async function publicSkills({ env, req }: Context<AppEnv>) {
   await limitByIp(env.RECORD_READ_LIMIT, req.raw);
   return skillsOf(env);
 }
 
-async function verificationOf(c: Context<AppEnv>, id: string): Promise<replies.Verification> {
+export async function recordOf(c: Context<AppEnv>, id: string) {
   const { record } = await skillReadings.get(c, id, GO_NO_GO_MAX_AGE_SECONDS);
   if (!record) throw new Refusal(404, "there is no such submission");
-  return record.verification;
+  return record;
 }
+
+const verificationOf = async (c: Context<AppEnv>, id: string) => (await recordOf(c, id)).verification;

@@ -3,6 +3,7 @@ import { fetchService } from "../../../shared/net/service-fetch.ts";
 import type { OutsideService } from "../../marks/kind.ts";
 import type { Env } from "../../settings/env.ts";
 import { setting } from "../../settings/settings.ts";
+import { apiUrlOf, askApi } from "./folders/github-folder.ts";
 import { assertSupported } from "./payment/facilitator.ts";
 import type { Terms } from "./payment/terms.ts";
 import { assertPriceFits, paymentTerms, priceOf, tokenOf } from "./payment/terms.ts";
@@ -29,7 +30,7 @@ export function skillServices(env: Env): OutsideService[] {
       name: `validator ${seat.name}`,
       remedy: "Check its entry in MODEL_VALIDATORS.",
       async probe() {
-        if ((await askModel(seat, HARMLESS_SKILL)).verdict !== "SAFE")
+        if ((await askModel(seat, [{ text: HARMLESS_SKILL }])).verdict !== "SAFE")
           throw new Unavailable("it rejects a skill that only greets");
         return "It passes a skill that only greets.";
       },
@@ -37,14 +38,17 @@ export function skillServices(env: Env): OutsideService[] {
   );
   const github: OutsideService = {
     name: "GitHub",
-    remedy: "Check GITHUB_RAW_URL. GitHub limits anonymous reads, and that passes.",
+    remedy: "Check GITHUB_RAW_URL, and set GITHUB_API_TOKEN. GitHub limits anonymous reads, and that passes.",
     async probe() {
       const { status } = await fetchService(`${setting(env, "GITHUB_RAW_URL").replace(/\/+$/, "")}/${PUBLIC_FILE}`, {
         what: "GitHub",
         timeoutMs: 8000,
       });
       if (status !== 200) throw new Unavailable(`GitHub answered HTTP ${status}`);
-      return "It serves a public file.";
+      if (!apiUrlOf(env)) return "It serves a public file.";
+      const listing = await askApi(env, "/repos/github/gitignore/git/trees/HEAD:Global");
+      if (listing.status !== 200) throw new Unavailable(`GitHub's API answered HTTP ${listing.status}`);
+      return "It serves a public file, and lists a folder.";
     },
   };
   return [...(priceOf(env) ? [payment] : []), ...models, github];

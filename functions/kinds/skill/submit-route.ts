@@ -1,16 +1,23 @@
 import * as z from "zod";
 import { publisherOf } from "../../../shared/accounts/publisher.ts";
-import { MAX_DECLARATIONS } from "../../../shared/kinds/skill/file/skill-file.ts";
+import { Unavailable } from "../../../shared/errors.ts";
+import { MAX_DECLARATIONS, parseSkill } from "../../../shared/kinds/skill/file/skill-file.ts";
 import { MAX_SKILL_BYTES } from "../../../shared/kinds/skill/file/source-hash.ts";
+import { FOLDER_LIMITS, folderHashOf, MAX_FOLDER_BYTES } from "../../../shared/kinds/skill/folder/file-list.ts";
 import { PRODUCT_TYPES, submittedSchema } from "../../../shared/kinds/skill/reply-schemas.ts";
 import { canonicalJson } from "../../../shared/proof/canonical.ts";
 import { sha256Hex } from "../../../shared/sha256-hex.ts";
 import { choiceSchema, lineSchema, publishedLineSchema } from "../../../shared/text/input-schemas.ts";
+import { logProblem } from "../../http/log-problem.ts";
 import { route } from "../../http/route.ts";
+import type { Env } from "../../settings/env.ts";
 import { setting } from "../../settings/settings.ts";
 import { describeQuota } from "../../store/quotas.ts";
+import { deleteFile } from "../../store/stored-files.ts";
+import { readUpload, reviewAndStore, type Upload } from "./folders/upload.ts";
 import { paymentTerms } from "./payment/terms.ts";
 import { paymentRequired, readPayment, receiptHeaders } from "./payment/x402.ts";
+import type { Offer, SkillRequest } from "./registry/intake.ts";
 import * as limits from "./registry/limits.ts";
 import { skillsOf } from "./registry/object.ts";
 
@@ -45,6 +52,13 @@ const requestSchema = z.object({
     .string("is needed as text, also for an API: only a SKILL.md can be reviewed, so describe the API in one")
     .refine((text) => text.isWellFormed(), "is not valid Unicode")
     .meta({ example: "---\nname: greeter\ndescription: Greets.\n---\nSay hello.\n" }),
+  files: z
+    .array(z.object({ path: z.string().max(1000), base64: z.string() }))
+    .optional()
+    .describe(
+      `The rest of its folder, with paths such as scripts/run.py. With it, the whole folder is certified: up to ${FOLDER_LIMITS}.`,
+    ),
+  distribute: z.boolean().optional().describe("Serve the certified folder to anyone, for `skills add`"),
   manifestOverride: z
     .object({
       name: publishedLineSchema(200).optional(),
@@ -66,7 +80,7 @@ export const submitRoute = route(
   {
     method: "post",
     path: PATH,
-    summary: "Submit a SKILL.md of up to 512 KiB for review",
+    summary: "Submit a SKILL.md of up to 512 KiB for review, alone or with its folder",
     access: "operator",
     headers: z.object({
       "payment-signature": paymentHeader,
@@ -74,26 +88,36 @@ export const submitRoute = route(
       "x-payment": paymentHeader,
     }),
     body: requestSchema,
-    // JSON can take six bytes for a character.
-    maxBodyBytes: 6 * MAX_SKILL_BYTES + 128 * 1024,
+    // JSON can take six bytes for a character, and base64 four for three.
+    maxBodyBytes: 6 * MAX_SKILL_BYTES + 1.4 * MAX_FOLDER_BYTES,
     reply: submittedSchema,
     statuses: {
       201: "Stored; the review may still be PENDING",
       402: "Payment is due: the x402 terms are in PAYMENT-REQUIRED, and in the body",
-      409: "This file, whitespace aside, has a confirmed fault",
+      409: "This file, whitespace aside, or this folder has a confirmed fault",
+      413: "The folder is too large",
       429: describeQuota(limits.SUBMISSIONS),
     },
   },
   async ({ env, caller, headers, body }) => {
-    const { url, productType, skillMdContent: content, manifestOverride } = body;
+    const { files, ...sent } = body;
+    const { url, productType, skillMdContent: content, manifestOverride, distribute = false } = sent;
+    const upload = files || distribute ? readUpload(content, files ?? [], { distribute }) : undefined;
     const terms = await paymentTerms(env);
     const header = headers["payment-signature"] ?? headers["x-payment-receipt"] ?? headers["x-payment"];
-    const requestHash = sha256Hex(canonicalJson([caller.accountId, body]));
-    const offer = terms && { requestHash, payment: header ? readPayment(header, { terms, requestHash }) : null };
-    const outcome = await skillsOf(env).submit(
-      { publisher: publisherOf(caller), url, productType, content, override: manifestOverride ?? undefined },
-      offer,
+    const requestHash = sha256Hex(
+      canonicalJson([caller.accountId, { ...sent, files: upload && folderHashOf(upload.listed) }]),
     );
+    const offer = terms && { requestHash, payment: header ? readPayment(header, { terms, requestHash }) : null };
+    const request = {
+      publisher: publisherOf(caller),
+      url,
+      productType,
+      content,
+      override: manifestOverride ?? undefined,
+      files: upload?.listed,
+    };
+    const outcome = await submit(env, request, { offer, upload });
     if ("submitted" in outcome)
       return Response.json(outcome.submitted, {
         status: 201,
@@ -105,3 +129,21 @@ export const submitRoute = route(
     });
   },
 );
+
+/** A folder is reviewed and stored only once the registry has found no cause to refuse it. */
+async function submit(env: Env, request: SkillRequest, { offer, upload }: { offer: Offer | null; upload?: Upload }) {
+  const skills = skillsOf(env);
+  if (!upload) return skills.submit(request, offer);
+  const early = await skills.screen(request, offer);
+  if (early) return early;
+  const reviewed = await reviewAndStore(env, parseSkill(request.content, request.override), upload);
+  const { archiveKey } = reviewed.folder;
+  const dropIfUnused = async () => (await skills.keepsArchive(archiveKey)) || deleteFile(env, archiveKey);
+  const outcome = await skills.submit({ ...request, reviewed }, offer).catch(async (error: unknown) => {
+    // After an outage, the registry may still take it.
+    if (!(error instanceof Unavailable)) await dropIfUnused();
+    throw error;
+  });
+  await dropIfUnused().catch((error: unknown) => logProblem("archive_not_dropped", error));
+  return outcome;
+}

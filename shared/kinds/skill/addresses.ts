@@ -6,3 +6,6 @@ export const skillAddresses: Addresses = {
   pagePath: (id) => `/verify/?certificate=${encodeURIComponent(id)}`,
   altText: (id) => `certificate of ${id}`,
 };
+
+/** What `skills add` is given. */
+export const installPath = (id: string) => `/skills/${id}`;

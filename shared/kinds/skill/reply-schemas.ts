@@ -4,7 +4,7 @@ import type { CertificateVerification } from "../../client/skill-wire.ts";
 import { countSchema, hexSchema } from "../../proof/field-schemas.ts";
 import { envelopeSchema } from "../../proof/parse-envelope.ts";
 import { findingSchema, SECURITY_LEVELS } from "./file/finding.ts";
-import { riskLevelSchema, sandboxSchema, voteSchema } from "./review/vote.ts";
+import { readingSchema, riskLevelSchema, sandboxSchema, voteSchema } from "./review/vote.ts";
 
 export const PRODUCT_TYPES = ["SKILL", "API", "SKILL_API"] as const;
 export type ProductType = (typeof PRODUCT_TYPES)[number];
@@ -66,7 +66,17 @@ export const verificationSchema = z.object({
   endpointReview: z.object({ observedUrls: strings, declaredEndpoints: strings }),
   secretsNamed: strings,
   council: z.array(voteSchema.omit({ findings: true })),
-  coverage: z.object({ covers: z.string(), notCovered: strings, note: z.string() }),
+  coverage: z.object({
+    covers: z.string(),
+    notCovered: strings,
+    note: z.string(),
+    folderHash: z.string().optional().describe("Of the list of files, where the whole folder is covered"),
+    fileCount: countSchema.optional(),
+  }),
+  distribution: z
+    .object({ name: z.string(), description: z.string(), digest: z.string() })
+    .optional()
+    .describe("Where `skills add` can install it: its entry in the index"),
   sourceHash: z.string(),
   commitSha: z.string().nullable(),
   sourceMatched: z
@@ -118,7 +128,19 @@ export const sourceIntegritySchema = verificationSchema
   })
   .extend({ algorithm: z.string(), normalization: z.string(), payloadHashAlgorithm: z.string() });
 
-export const comparisonSchema = z.object({ match: z.boolean(), expectedHash: z.string(), actualHash: z.string() });
+export const comparisonSchema = z.object({
+  match: z.boolean(),
+  expectedHash: z.string(),
+  actualHash: z.string(),
+  differences: z
+    .object({
+      changed: strings,
+      removed: strings,
+      added: strings.nullable().describe("Null if the folder was not listed"),
+    })
+    .optional()
+    .describe("For the certificate of a folder. The two hashes are those of its SKILL.md."),
+});
 export type Comparison = z.infer<typeof comparisonSchema>;
 
 export const listingSchema = verificationSchema
@@ -134,7 +156,15 @@ export const listingSchema = verificationSchema
     sourceHash: true,
     certificateIssuedAt: true,
   })
-  .extend({ id: z.string(), description: z.string(), verifyUrl: z.string() });
+  .extend({
+    id: z.string(),
+    description: z.string(),
+    verifyUrl: z.string(),
+    folder: z
+      .object({ matchHash: z.string(), isFaulty: z.boolean().describe("It is suspended for what its files hold") })
+      .optional()
+      .describe("Where it covers a whole folder"),
+  });
 export type Listing = z.infer<typeof listingSchema>;
 
 export const listingPageSchema = z.object({ certificates: z.array(listingSchema), next: countSchema.nullable() });
@@ -153,5 +183,13 @@ export type Flag = z.infer<typeof flagSchema>;
 export const flagPageSchema = z.object({ flags: z.array(flagSchema), next: countSchema.nullable() });
 export type FlagPage = z.infer<typeof flagPageSchema>;
 
-export const submittedSchema = verificationSchema.pick({ submissionId: true, status: true, reasons: true });
+export const fileListSchema = z.object({
+  folderHash: z.string(),
+  files: z.array(z.object({ path: z.string(), sha256: z.string(), size: countSchema, reading: readingSchema })),
+});
+export type FileList = z.infer<typeof fileListSchema>;
+
+export const submittedSchema = verificationSchema
+  .pick({ submissionId: true, status: true, reasons: true })
+  .extend({ folderHash: z.string().optional() });
 export type Submitted = z.infer<typeof submittedSchema>;

@@ -6,27 +6,61 @@ import { FileDrop } from "../../components/file-drop.tsx";
 import { Field, Form } from "../../components/forms.tsx";
 import { Section } from "../../components/layout.tsx";
 
-const said = (isMatch: boolean) =>
+const said = (isMatch: boolean, caveat: string | false = false) =>
   isMatch ? (
-    <strong>Match: it is the file that was reviewed.</strong>
+    <strong>Match: it is the file that was reviewed. {caveat}</strong>
   ) : (
     <strong class="error">Mismatch: it is not the file that was reviewed.</strong>
   );
 
-export function Compare({ record: { submissionId, sourceHash } }: { record: FullRecord }) {
-  const compareOnGitHub = async (sourceUrl: string) =>
-    said(
-      (
-        await callApi<Comparison>(`${CERTIFICATES_PATH}/${submissionId}/compare-skill-from-github`, {
-          body: { sourceUrl },
-        })
-      ).match,
+function FolderVerdict({ differences }: { differences: NonNullable<Comparison["differences"]> }) {
+  const lines = (["changed", "added", "removed"] as const).flatMap(
+    (how) => differences[how]?.map((path) => `${how}: ${path}`) ?? [],
+  );
+  if (lines.length === 0)
+    return (
+      <strong>
+        Match:{" "}
+        {differences.added
+          ? "it is the folder that was reviewed."
+          : "every reviewed file is there. Added ones were not looked for."}
+      </strong>
     );
+  return (
+    <>
+      <strong class="error">Mismatch: it is not the folder that was reviewed.</strong>
+      <code class="fix">
+        {[...lines.slice(0, 50), ...(lines.length > 50 ? [`and ${lines.length - 50} more`] : [])].join("\n")}
+      </code>
+    </>
+  );
+}
+
+export function Compare({ record }: { record: FullRecord }) {
+  const { submissionId, sourceHash } = record;
+  const isFolder = record.coverage.folderHash !== undefined;
+  const compareOnGitHub = async (sourceUrl: string) => {
+    const { match, differences } = await callApi<Comparison>(
+      `${CERTIFICATES_PATH}/${submissionId}/compare-skill-from-github`,
+      { body: { sourceUrl } },
+    );
+    return differences ? <FolderVerdict differences={differences} /> : said(match);
+  };
+  const compareFolder = async (folder: FileSystemEntry | File[]) => {
+    const differences = await (await import("./compare-folder.ts")).compareFolder(folder, record);
+    if (isFolder) return <FolderVerdict differences={differences} />;
+    const { changed, removed, added } = differences;
+    return said(
+      changed.length + removed.length === 0,
+      added.length > 0 && "The other files of that folder are not covered.",
+    );
+  };
   const compareFile = async (file: File) => {
     const { MAX_SKILL_BYTES, sourceHashOf } = await import("../../../shared/kinds/skill/file/source-hash.ts");
     return said(
       file.size <= 4 * MAX_SKILL_BYTES &&
         sourceHashOf(decodeText(new Uint8Array(await file.arrayBuffer()))) === sourceHash,
+      isFolder && "The rest of its folder was not compared.",
     );
   };
   return (
@@ -39,8 +73,10 @@ export function Compare({ record: { submissionId, sourceHash } }: { record: Full
         />
       </Form>
       <FileDrop
-        label="Or drop your SKILL.md here. It is hashed in your browser, and never uploaded."
+        label={`Or drop your ${isFolder ? "folder or its " : ""}SKILL.md here. It is hashed in your browser, and never uploaded.`}
         onFile={compareFile}
+        onFolder={compareFolder}
+        folderLabel={isFolder ? "Or choose the folder:" : undefined}
       />
     </Section>
   );

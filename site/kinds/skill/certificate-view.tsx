@@ -16,6 +16,7 @@ import { MarkPage } from "../../marks/mark-page.tsx";
 import type { Wording } from "../../marks/mark-verdict.tsx";
 import { SERVERS_WORD } from "../../marks/provenance.tsx";
 import { Compare, FlagForm } from "./certificate-forms.tsx";
+import { Files, Install } from "./files.tsx";
 import { Council, Findings } from "./review.tsx";
 
 const timeOf = (iso: string) => formatTime(Date.parse(iso) / 1000);
@@ -65,7 +66,9 @@ function Certificate({ record }: { record: FullRecord }) {
           Open flags: {record.activeFlagCount}. Anyone can raise one, and the issuer has not yet decided on these.
         </Notice>
       )}
+      {record.distribution && <Install id={id} />}
       <Findings record={record} />
+      {record.coverage.folderHash && <Files record={record} />}
       <Council record={record} />
       <Record record={record} monitoring={monitoring} />
       <Compare record={record} />
@@ -94,7 +97,7 @@ function wording(record: FullRecord): Wording {
       ? "rules and language models"
       : "automated rules";
     const lines = [
-      `${brand} reviewed its SKILL.md with ${reviewers} on ${timeOf(certificateIssuedAt ?? "")}, and ran none of it.`,
+      `${brand} reviewed its ${record.coverage.folderHash ? "whole folder" : "SKILL.md"} with ${reviewers} on ${timeOf(certificateIssuedAt ?? "")}, and ran none of it.`,
       `Published by ${publisherLabel(publisher)}. It passed with the security level ${securityLevel}.`,
     ];
     return { stands: true, signal, title: `${name} is certified`, lines, warnings: warningsOf(record) };
@@ -134,7 +137,11 @@ function Record({ record, monitoring }: { record: FullRecord; monitoring: Monito
           ["Monitor", monitoring && `${monitoring.source.detail} Checked on ${timeOf(monitoring.checkedAt)}.`],
           ["Commit", commitSha && <Hash key="commit" value={commitSha} what="the commit" />],
           ["File hash", <Hash key="hash" value={sourceHash} what="the source hash" />],
-          ["Covers", "SKILL.md alone"],
+          [
+            "Folder hash",
+            coverage.folderHash && <Hash key="folder" value={coverage.folderHash} what="the folder hash" />,
+          ],
+          ["Covers", coverage.folderHash ? "Its whole folder" : "SKILL.md alone"],
           ["Not covered", coverage.notCovered.join(", ") || null],
           ["Declares", manifest.externalCalls.join(", ") || null],
           [

@@ -20,7 +20,7 @@ export function Flags({ token }: PanelProps) {
             label: "Confirm",
             path: `/flags/${flagId}/confirm`,
             askReason:
-              "This suspends every certificate of this file, in every account, and pays any bounty. For this one alone, use a takedown. The reason is public for good:",
+              "This suspends every certificate that covers all of its files, in every account, and pays any bounty. For this one alone, use a takedown. The reason is public for good:",
           },
           status === "confirmed" && {
             label: "Re-audit",

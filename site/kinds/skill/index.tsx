@@ -14,8 +14,8 @@ export const skill: SiteKind = {
   addresses: skillAddresses,
   title: "Skill certificate",
   pitch: {
-    says: "That one exact SKILL.md passed a review for harmful instructions.",
-    earn: "Submit the file for review.",
+    says: "That one exact version of a skill passed a review for harmful instructions and code.",
+    earn: "Submit its folder for review.",
     isGood: ({ status }) => status === "verified",
   },
 

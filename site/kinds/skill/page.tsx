@@ -17,7 +17,8 @@ function Skills({ words }: { words: string }) {
       <div class="intro">
         <h1>Certified skills</h1>
         <p class="lead">
-          Each certificate is for one exact SKILL.md. Anyone can pick a name, so look at the publisher’s account id.
+          Each certificate is for one exact folder, or one SKILL.md. Anyone can pick a name, so look at the publisher’s
+          account id.
         </p>
         <search>
           <form class="form inline">

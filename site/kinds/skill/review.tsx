@@ -9,28 +9,36 @@ const REMITS: Record<string, string> = {
   actions: "Rules on sending private data away, destruction, persistence and hidden code.",
   declarations: "Rules that hold what the text does against what it declares.",
 };
-const SIGNALS: Record<string, Signal> = { HIGH: "no", CRITICAL: "no" };
+export const SIGNALS: Record<string, Signal> = { HIGH: "no", CRITICAL: "no" };
 
 const votesOf = ({ rounds }: FullRecord) => rounds.at(-1)?.verdicts ?? [];
 const isOpen = ({ rounds }: FullRecord) => rounds.at(-1)?.outcome === "PENDING";
 
-export function Findings({ record }: { record: FullRecord }) {
-  const findings = votesOf(record)
+export const findingsShown = (record: FullRecord) =>
+  votesOf(record)
     .flatMap((vote) => vote.findings)
-    .sort((a, b) => SEVERITIES.indexOf(b.severity) - SEVERITIES.indexOf(a.severity) || a.line - b.line);
+    .sort(
+      (a, b) =>
+        SEVERITIES.indexOf(b.severity) - SEVERITIES.indexOf(a.severity) ||
+        (a.path ?? "").localeCompare(b.path ?? "") ||
+        a.line - b.line,
+    );
+
+export function Findings({ record }: { record: FullRecord }) {
+  const findings = findingsShown(record);
   return (
     <Section title="Findings" note={SERVERS_WORD}>
       {findings.length === 0 && <p class="muted">The review found nothing to note{isOpen(record) && " so far"}.</p>}
       <ul class="results">
-        {findings.map(({ rule, severity, line, excerpt, message }) => (
+        {findings.map(({ rule, severity, path, line, excerpt, message }) => (
           <Result
-            key={`${rule} ${line} ${message}`}
+            key={`${rule} ${path} ${line} ${message}`}
             signal={SIGNALS[severity] ?? "neutral"}
-            title={`Line ${line}: ${rule}`}
+            title={`${path ? `${path}, line` : "Line"} ${line}: ${rule}`}
             label={severity.toLowerCase()}
           >
             {message}
-            <code class="fix">{excerpt}</code>
+            {excerpt && <code class="fix">{excerpt}</code>}
           </Result>
         ))}
       </ul>

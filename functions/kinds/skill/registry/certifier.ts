@@ -1,18 +1,20 @@
 import compareVersions from "semver/functions/compare.js";
 import validVersion from "semver/functions/valid.js";
 import { encodeCommit } from "../../../../shared/chain/commitments.ts";
+import { InvalidInput } from "../../../../shared/errors.ts";
 import type { Hex } from "../../../../shared/hex.ts";
 import { certificateCommitment } from "../../../../shared/kinds/skill/certificate-contract.ts";
-import { parseSkill, type Skill } from "../../../../shared/kinds/skill/file/skill-file.ts";
+import { parseSkill } from "../../../../shared/kinds/skill/file/skill-file.ts";
+import { SKILL_FILE } from "../../../../shared/kinds/skill/folder/file-hash.ts";
 import type { Round } from "../../../../shared/kinds/skill/reply-schemas.ts";
-import { RULE_SET, reviewSkill } from "../../../../shared/kinds/skill/review/review.ts";
-import { canonicalJson } from "../../../../shared/proof/canonical.ts";
+import { type Review, RULE_SET, reviewSkill } from "../../../../shared/kinds/skill/review/review.ts";
+import type { Vote } from "../../../../shared/kinds/skill/review/vote.ts";
 import type { Envelope, Statement } from "../../../../shared/proof/envelope.ts";
-import { sha256Hex } from "../../../../shared/sha256-hex.ts";
+import { printable } from "../../../../shared/text/printable.ts";
 import { DAY_SECONDS, isoTime, nowSeconds } from "../../../../shared/time.ts";
 import type { Mail } from "../../../accounts/mail.ts";
+import { claimsOf } from "./claims.ts";
 import { type Faults, isAtStake } from "./faults.ts";
-import { findingsOfRound } from "./replies.ts";
 import { currentRound, type Submission, type SubmissionStore, withRound } from "./submission-store.ts";
 
 const WAITS = "An earlier version of this skill is suspended, so this one waits for the issuer.";
@@ -20,8 +22,7 @@ const WAITS = "An earlier version of this skill is suspended, so this one waits 
 export const commitWriteId = (payloadHash: Hex) => `commit:${payloadHash}`;
 
 /** The built-in validators vote at once. */
-export function openRound(skill: Skill, roundType: Round["roundType"]): Round {
-  const { sandbox, votes } = reviewSkill(skill);
+export function openRound({ sandbox, votes }: Review, roundType: Round["roundType"]): Round {
   return {
     roundType,
     ruleSet: RULE_SET,
@@ -64,7 +65,7 @@ export class Certifier {
     const { faults, submissions } = this.#context;
     // A re-audit is the issuer's own decision.
     const isUnasked = roundType === "INITIAL_AUDIT";
-    const refusal = isUnasked && faults.refusalOf(submission);
+    const refusal = isUnasked && faults.refusalOf(submission, submissions.folders.filesOf(submission.id));
     if (refusal) return this.#reject({ ...submission, reason: `Refused: ${refusal.message.replace(/\.$/, "")}.` });
     if (verdicts.some(({ verdict }) => verdict === "UNSAFE")) return this.#reject(submission);
     const hasAllVotes = seats.every((seat) =>
@@ -87,7 +88,31 @@ export class Certifier {
     this.#save(submission.status === "PENDING" ? { ...unreviewed, status: "REJECTED", reason } : submission);
   }
 
-  /** A confirmed fault in the content: it ends every certificate of that content, in every account. */
+  /**
+   * A confirmed fault: it ends the certificates that cover the faulty files, in every account. Those are each of
+   * `paths`, or else all of the submission's files together.
+   */
+  condemnFiles(faulty: Submission, reason: string, paths: string[] = []): void {
+    const { submissions } = this.#context;
+    const files = submissions.folders.filesOf(faulty.id);
+    const stranger = paths.find((path) => path !== SKILL_FILE && !files.some((file) => file.path === path));
+    if (stranger !== undefined) throw new InvalidInput(`files: this certificate covers no file ${printable(stranger)}`);
+    if (files.length <= 1 || paths.includes(SKILL_FILE)) this.condemn(faulty, reason);
+    else this.#suspend(faulty, reason);
+
+    const named = files
+      .filter(({ path }) => path !== SKILL_FILE && paths.includes(path))
+      .map(({ sha256 }) => [{ sha256 }]);
+    const together =
+      paths.length === 0 && files.length > 1 ? [files.map(({ path, sha256 }) => ({ path, sha256 }))] : [];
+    for (const fault of [...named, ...together]) {
+      submissions.folders.addFault(fault);
+      const copies = submissions.folders.covering(fault).map((id) => submissions.get(id));
+      for (const copy of copies.filter(isAtStake)) this.#suspend(copy, reason);
+    }
+  }
+
+  /** A confirmed fault in SKILL.md. */
   condemn(faulty: Submission, reason: string, { sparing }: { sparing?(copy: Submission): boolean } = {}): void {
     const { faults, submissions } = this.#context;
     for (const each of [faulty, ...faults.copiesOf(faulty).filter((copy) => isAtStake(copy) && !sparing?.(copy))]) {
@@ -128,22 +153,23 @@ export class Certifier {
     if (open.status === "PENDING" || open.status === "REJECTED")
       return this.#save({ ...submission, status: "REJECTED" });
     const reason = "It failed a re-audit.";
-    if (this.#isContentAtFault(open)) this.condemn(submission, reason);
+    const rejects = (votes: Vote[]) => votes.some(({ verdict }) => verdict === "UNSAFE");
+    const models = currentRound(open).verdicts.filter(({ type }) => type === "model");
+    // Its publisher's override is not part of the file, and a model reads the files alone.
+    const skill = parseSkill(submissions.contentOf(open), { name: open.manifest.name });
+    if (rejects(reviewSkill({ ...skill, manifest: skill.ownManifest }).votes)) this.condemn(submission, reason);
+    else if (rejects(models) || (open.folder && !open.isOverrideAtFault)) this.condemnFiles(submission, reason);
     else this.#suspend(submission, reason);
     return submissions.get(open.id);
   }
 
-  /** Its publisher's override is not part of the file, and a model reads the file alone. */
-  #isContentAtFault(submission: Submission): boolean {
-    const skill = parseSkill(this.#context.submissions.contentOf(submission), { name: submission.manifest.name });
-    const { votes } = reviewSkill({ ...skill, manifest: skill.ownManifest });
-    const models = currentRound(submission).verdicts.filter(({ type }) => type === "model");
-    return [...votes, ...models].some(({ verdict }) => verdict === "UNSAFE");
-  }
-
   #approve(open: Submission): Submission {
     const { submissions, issueMark, write } = this.#context;
-    const { id: payloadHash, envelope } = issueMark({ event: "certified", subject: open.id, claims: claimsOf(open) });
+    const { id: payloadHash, envelope } = issueMark({
+      event: "certified",
+      subject: open.id,
+      claims: claimsOf(open, submissions.folders.filesOf(open.id)),
+    });
     write(open.id, { id: commitWriteId(payloadHash), data: encodeCommit(certificateCommitment(open.id, payloadHash)) });
     const others = submissions.approvedVersions(open).filter(({ id }) => id !== open.id);
     const approved = this.#save({
@@ -184,25 +210,6 @@ export class Certifier {
 
 function closed(submission: Submission): Submission {
   return currentRound(submission).outcome === "PENDING" ? withRound(submission, { outcome: "REJECTED" }) : submission;
-}
-
-/** No excerpt goes into the log, and the manifest goes by its hash. */
-function claimsOf(submission: Submission) {
-  const { manifest, publisher, productType, url, sourceHash } = submission;
-  const round = currentRound(submission);
-  const { retainedWarnings, ...found } = findingsOfRound(submission, round);
-  return {
-    skillName: manifest.name,
-    skillVersion: manifest.version,
-    publisher: { accountId: publisher.accountId, name: publisher.name },
-    productType,
-    url,
-    sourceHash,
-    ...found,
-    ruleSet: round.ruleSet,
-    manifestSha256: sha256Hex(canonicalJson(manifest)),
-    retainedWarnings: retainedWarnings.map(({ rule, severity, line }) => ({ rule, severity, line })),
-  };
 }
 
 /** By semver where both have one, and otherwise by the order of submission. */

@@ -1,5 +1,7 @@
 // What a suspension means for other submissions. A fault in a file's content binds everyone, and all else one holder.
+
 import type { Skill } from "../../../../shared/kinds/skill/file/skill-file.ts";
+import type { ListedFile } from "../../../../shared/kinds/skill/folder/file-list.ts";
 import { sha256Hex } from "../../../../shared/sha256-hex.ts";
 import { Refusal } from "../../../http/refusal.ts";
 import type { Blocks } from "../../../marks/withdrawal/blocks.ts";
@@ -7,6 +9,8 @@ import { currentRound, type Identity, type Submission, type SubmissionStore } fr
 
 const BARRED =
   "this file, whitespace aside, has a suspended certificate, and only a re-audit that the issuer opens can certify it again";
+const BARRED_FOLDER =
+  "this folder has the files of a suspended certificate, and only a re-audit that the issuer opens can certify them again";
 const BLANKS = /[\s\p{Cf}\u0085]+/gu;
 
 /** `looseHash` is the same for files that differ in whitespace alone. */
@@ -27,7 +31,7 @@ export class Faults {
   }
 
   /** Why this account may not have this file certified, if so. */
-  refusalOf(skill: Identity): Refusal | null {
+  refusalOf(skill: Identity, files: ListedFile[]): Refusal | null {
     const takenDown = this.#blocksOf(skill).find(({ isTakedown }) => isTakedown);
     const reason = this.#blocks.ofHolder(skill.publisher) ?? takenDown?.reason;
     if (reason !== undefined)
@@ -35,7 +39,16 @@ export class Faults {
         403,
         `the issuer has taken down this ${takenDown ? "skill" : "account"}. The reason given: ${reason}`,
       );
-    return this.#submissions.hasFaultyContent(skill) ? new Refusal(409, BARRED) : null;
+    if (this.#submissions.hasFaultyContent(skill)) return new Refusal(409, BARRED);
+    return this.#submissions.folders.faultsIn(files).length > 0 ? new Refusal(409, BARRED_FOLDER) : null;
+  }
+
+  /** Whether a suspended folder is so for its files, and not for its holder. */
+  isInFolder({ id, status }: Submission): boolean {
+    const { folders } = this.#submissions;
+    return (
+      status === "SUSPENDED" && (this.#submissions.isFaulty(id) || folders.faultsIn(folders.filesOf(id)).length > 0)
+    );
   }
 
   /** Whether it is a new version of a skill that is suspended and still blocked. */
@@ -46,6 +59,7 @@ export class Faults {
   /** The issuer has passed this one: its content is sound, and its holder's earlier versions hold up no more. */
   clear(passed: Submission): void {
     for (const { id } of [passed, ...this.copiesOf(passed)]) this.#submissions.setFaulty(id, false);
+    this.#submissions.folders.clearFaultsIn(this.#submissions.folders.filesOf(passed.id));
     this.#blocks.lift(passed.id);
     for (const { id, isTakedown } of this.#blocksOf(passed)) if (!isTakedown) this.#blocks.lift(id);
   }

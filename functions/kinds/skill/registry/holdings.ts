@@ -1,5 +1,7 @@
 import { normalizeCertificateId } from "../../../../shared/kinds/skill/certificate-id.ts";
+import { SKILL_FILE } from "../../../../shared/kinds/skill/folder/file-hash.ts";
 import type { Holdings } from "../../../marks/withdrawal/holdings.ts";
+import { covers } from "../folders/folder-store.ts";
 import type { Certifier } from "./certifier.ts";
 import { currentRound, type SubmissionStore } from "./submission-store.ts";
 
@@ -26,7 +28,10 @@ export function skillHoldings({ submissions, certifier, upgrade }: Context): Hol
     dependentsOf(id) {
       const submission = submissions.find("id", id);
       const owner = submission?.publisher.accountId;
-      const copies = submission ? submissions.alike(submission) : [];
+      const files = submissions.folders.filesOf(id).filter(({ path }) => path !== SKILL_FILE);
+      const copies = (submission ? submissions.alike(submission) : []).filter((copy) =>
+        covers(submissions.folders.filesOf(copy.id), files),
+      );
       return copies.flatMap((copy) => (copy.id !== id && copy.publisher.accountId === owner ? copy.id : []));
     },
     waitingOn: (id) =>

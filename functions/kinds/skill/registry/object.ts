@@ -8,6 +8,9 @@ export class SkillRegistry extends LazyObject {
 export const skillsOf = objectHandle<Skills>("SKILLS", "the skill registry", [
   "record",
   "history",
+  "files",
+  "sourceOf",
+  "keepsArchive",
   "list",
   "flags",
   "heldBy",

@@ -1,16 +1,21 @@
 // A skill against the world: the file at its URL, and its declared endpoints.
+
 import { InvalidInput, Unavailable } from "../../../../shared/errors.ts";
 import { MAX_SKILL_BYTES, sourceHashOf } from "../../../../shared/kinds/skill/file/source-hash.ts";
+import { differenceLines, inBrief, isSame } from "../../../../shared/kinds/skill/folder/differences.ts";
+import { SKILL_FILE } from "../../../../shared/kinds/skill/folder/file-hash.ts";
 import { type GitHubSource, parseGitHubUrl } from "../../../../shared/kinds/skill/github-url.ts";
-import type { Probe, SourceCheck } from "../../../../shared/kinds/skill/reply-schemas.ts";
+import type { Comparison, Probe, SourceCheck } from "../../../../shared/kinds/skill/reply-schemas.ts";
 import { fetchService } from "../../../../shared/net/service-fetch.ts";
 import { decodeText } from "../../../../shared/text/decode-text.ts";
+import { printable } from "../../../../shared/text/printable.ts";
 import { assertFetchable, guardedFetch } from "../../../outbound/guarded-fetch.ts";
 import { createResolver } from "../../../outbound/resolver.ts";
 import type { Env } from "../../../settings/env.ts";
 import { setting } from "../../../settings/settings.ts";
+import type { StoredFile } from "../folders/folder-store.ts";
+import { compareFolder } from "../folders/github-folder.ts";
 import { MAX_PROBES } from "./limits.ts";
-import type { Submission } from "./submission-store.ts";
 
 // Room for the same text in UTF-16 with CRLF.
 const MAX_FETCHED_BYTES = 4 * MAX_SKILL_BYTES;
@@ -21,8 +26,31 @@ const MAX_LINKS = 3;
 const LINK = /^(\S{1,1024}|[^\r\n]{1,1024}\.md)$/i;
 const LFS_POINTER = /^version https:\/\/git-lfs\.github\.com\/spec\//;
 
+/** What was certified. `files` is empty for SKILL.md alone. */
+export interface Certified {
+  sourceHash: string;
+  files: StoredFile[];
+}
+
+export async function compareOnGitHub(
+  env: Env,
+  source: GitHubSource,
+  { sourceHash, files }: Certified,
+): Promise<Comparison> {
+  const hashes = { expectedHash: sourceHash, actualHash: await hashOnGitHub(env, source) };
+  const isSameFile = hashes.actualHash === sourceHash;
+  if (files.length === 0) return { match: isSameFile, ...hashes };
+  const differences = await compareFolder(env, source, files).catch((error: unknown) => {
+    // One difference is an answer already.
+    if (isSameFile || !(error instanceof Unavailable)) throw error;
+    return { changed: [] as string[], removed: [], added: null };
+  });
+  if (!isSameFile) differences.changed.unshift(SKILL_FILE);
+  return { match: isSame({ ...differences, added: differences.added ?? [] }), ...hashes, differences };
+}
+
 /** Follows symbolic links within the repository and the ref. */
-export async function hashOnGitHub(env: Env, { rawPath }: GitHubSource): Promise<string> {
+async function hashOnGitHub(env: Env, { rawPath }: GitHubSource): Promise<string> {
   const base = `${setting(env, "GITHUB_RAW_URL").replace(/\/+$/, "")}/`;
   const read = async (url: URL) =>
     fileOf("GitHub", await fetchService(url, { what: "GitHub", timeoutMs: 8000, maxBytes: MAX_FETCHED_BYTES }));
@@ -43,20 +71,35 @@ export async function hashOnGitHub(env: Env, { rawPath }: GitHubSource): Promise
   return hashOf("GitHub", text);
 }
 
-export async function checkSource(env: Env, { url, sourceHash }: Submission): Promise<SourceCheck> {
+export async function checkSource(env: Env, url: string, certified: Certified): Promise<SourceCheck> {
   const github = parseGitHubUrl(url);
   if (!github && !/\.md$/i.test(new URL(url).pathname))
     return { status: "NOT_CHECKED", detail: "Not compared: the link is not to a Markdown file." };
   try {
-    const hash = github
-      ? await hashOnGitHub(env, github)
-      : hashOf("the site", fileOf("the site", await guardedFetch(env, url, { maxBytes: MAX_FETCHED_BYTES })));
-    return hash === sourceHash
-      ? { status: "MATCH", detail: "The file at the link was this one." }
-      : { status: "MISMATCH", detail: "The file at the link was another one." };
+    const { match, differences } = github
+      ? await compareOnGitHub(env, github, certified)
+      : {
+          match:
+            hashOf("the site", fileOf("the site", await guardedFetch(env, url, { maxBytes: MAX_FETCHED_BYTES }))) ===
+            certified.sourceHash,
+          differences: undefined,
+        };
+    return { status: match ? "MATCH" : "MISMATCH", detail: detailOf(match, differences, certified) };
   } catch (error) {
     return { status: "UNAVAILABLE", detail: `Could not check: ${expected(error).message}.` };
   }
+}
+
+function detailOf(match: boolean, differences: Comparison["differences"], { files }: Certified): string {
+  if (!differences)
+    return `The file at the link was ${match ? "this" : "another"} one.${files.length > 1 ? " Other files are compared only on GitHub." : ""}`;
+  if (match)
+    return differences.added
+      ? "The folder at the link was this one."
+      : "Every certified file was at the link. Added ones were not looked for.";
+  return printable(
+    `The folder at the link was another one (${inBrief(differenceLines({ ...differences, added: differences.added ?? [] }))}).`,
+  );
 }
 
 /** An endpoint passes if it is there: it may well refuse a bare GET. */

@@ -6,6 +6,8 @@ import { logProblem } from "../../../http/log-problem.ts";
 import { backoffMs } from "../../../outbound/waiting.ts";
 import type { Env } from "../../../settings/env.ts";
 import { setting } from "../../../settings/settings.ts";
+import { shownToModels } from "../folders/shown-to-models.ts";
+import { otherFilesOf } from "../folders/upload.ts";
 import { isUnderWay, settle } from "../payment/settlement.ts";
 import type { Certifier } from "./certifier.ts";
 import { askModel, Unclear } from "./model-validator.ts";
@@ -25,6 +27,8 @@ interface Context {
   certifier: Certifier;
   /** Tells the issuer of a round that has stopped. Call inside `commit`. */
   report(id: string, error: Permanent): void;
+  /** Forgets one whose payment failed. Call inside `commit`. */
+  remove(submission: Submission): void;
   commit<T>(id: string, change: () => T): Promise<T>;
 }
 
@@ -115,7 +119,8 @@ export class Progress {
     await this.#update(id, (stored) => {
       const current = { ...stored, payment: found, delay: undefined };
       if (refusals[0]) this.#context.report(id, refusals[0]);
-      if (found.state === "unpaid") return found.refusal ? submissions.remove(current) : certifier.leaveUnpaid(current);
+      if (found.state === "unpaid")
+        return found.refusal ? this.#context.remove(current) : certifier.leaveUnpaid(current);
       if (current.dueAt === null) return submissions.save(current);
       if (found.state === "settled") return submissions.save({ ...current, attempts: 0, dueAt: nowSeconds() });
       const pauseMs = backoffMs(current.attempts, isUnderWay(found, submittedAt) ? PAYMENT_RETRY_MS : MAX_RETRY_MS);
@@ -134,10 +139,12 @@ export class Progress {
       : seats.filter(
           ({ name }) => !round.verdicts.some(({ type, validator }) => type === "model" && validator === name),
         );
+    const others = absent.length > 0 && submission.folder ? await otherFilesOf(env, submission.folder) : undefined;
+    const shown = shownToModels(submissions.contentOf(submission), others);
     const [source, probes, answers] = await Promise.all([
-      round.source ?? (isRejected ? null : checkSource(env, submission)),
+      round.source ?? (isRejected ? null : this.#checkSource(submission)),
       round.probes ?? (isRejected ? null : this.#probe(submission)),
-      Promise.allSettled(absent.map((seat) => askModel(seat, submissions.contentOf(submission)))),
+      Promise.allSettled(absent.map((seat) => askModel(seat, shown))),
     ]);
 
     const verdicts = [
@@ -167,8 +174,8 @@ export class Progress {
 
   /** It reports, and changes no certificate. */
   async #monitor(submission: Submission): Promise<void> {
-    const { env, submissions } = this.#context;
-    const [source, probes] = await Promise.all([checkSource(env, submission), this.#probe(submission)]);
+    const { submissions } = this.#context;
+    const [source, probes] = await Promise.all([this.#checkSource(submission), this.#probe(submission)]);
     // What was found wrong stays so until it is found right.
     const last = submission.monitoring;
     const stillFails = last?.endpointStatus === "FAILED" && endpointStatusOf(probes) === "NOT_TESTED";
@@ -188,6 +195,11 @@ export class Progress {
         dueAt: isOpen ? nowSeconds() : current.status === "APPROVED" ? nowSeconds() + DAY_SECONDS : null,
       });
     });
+  }
+
+  #checkSource({ id, url, sourceHash }: Submission) {
+    const { env, submissions } = this.#context;
+    return checkSource(env, url, { sourceHash, files: submissions.folders.filesOf(id) });
   }
 
   /** Only API products, and also the calls that an override left out. */

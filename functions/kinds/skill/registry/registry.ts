@@ -1,8 +1,8 @@
-import type { Publisher } from "../../../../shared/accounts/publisher.ts";
 import type { Hex } from "../../../../shared/hex.ts";
 import { encodeBounty } from "../../../../shared/kinds/skill/certificate-contract.ts";
-import { parseSkill, type SkillManifest } from "../../../../shared/kinds/skill/file/skill-file.ts";
+import { parseSkill } from "../../../../shared/kinds/skill/file/skill-file.ts";
 import type * as wire from "../../../../shared/kinds/skill/reply-schemas.ts";
+import { reviewSkill } from "../../../../shared/kinds/skill/review/review.ts";
 import type { HeldMark } from "../../../../shared/marks/held-mark.ts";
 import { isoTime, nowSeconds } from "../../../../shared/time.ts";
 import type { MailTask } from "../../../accounts/mail.ts";
@@ -14,48 +14,32 @@ import { evidenceLane } from "../../../marks/signing-registry.ts";
 import { setting, settingGroup } from "../../../settings/settings.ts";
 import type { OutboxStatus } from "../../../store/outbox.ts";
 import { STUCK_AFTER_ATTEMPTS } from "../../../store/outbox.ts";
-import { randomHex } from "../../../store/secrets.ts";
-import { admit, isUnderWay } from "../payment/settlement.ts";
-import type { Payment } from "../payment/x402.ts";
+import { deleteFile } from "../../../store/stored-files.ts";
+import type { SecondReview } from "../folders/upload.ts";
 import { Certifier, commitWriteId, openRound } from "./certifier.ts";
-import { Faults, likenessOf } from "./faults.ts";
+import { Faults } from "./faults.ts";
 import { FlagStore } from "./flag-store.ts";
 import { skillHoldings } from "./holdings.ts";
+import { Intake, type Offer, REVIEW_WAIT_MS, type SkillRequest } from "./intake.ts";
 import * as limits from "./limits.ts";
-import { parseSubmitted } from "./parse-submitted.ts";
+import type { Certified } from "./outside-checks.ts";
 import { Progress } from "./progress.ts";
 import { skillReadings } from "./readings.ts";
-import { listingOf, reasonsOf, verificationOf } from "./replies.ts";
-import type { Identity } from "./submission-store.ts";
-import { currentRound, isWaiting, type ListQuery, type Submission, SubmissionStore } from "./submission-store.ts";
+import { listingOf, verificationOf } from "./replies.ts";
+import { currentRound, isWaiting, type ListQuery, SubmissionStore } from "./submission-store.ts";
 import { upgradeSubmission } from "./upgrade.ts";
 
-const REVIEW_WAIT_MS = 3000;
 const ADVANCED_AT_ONCE = 4;
 
-type Task = { type: "changed" | "review"; id: string };
-
-export interface SkillRequest {
-  publisher: Publisher;
-  url: string;
-  productType: wire.ProductType;
-  content: string;
-  override?: Partial<SkillManifest>;
-}
+/** The `id` of "discard" is an archive's key. */
+type Task = { type: "changed" | "review" | "discard"; id: string };
 
 export interface SkillRecord {
   verification: wire.Verification;
   live: wire.LiveStatus;
   newestStatementId: Hex | null;
+  archiveKey?: string;
 }
-
-/** Where a payment is due. */
-interface Offer {
-  requestHash: string;
-  payment: Payment | null;
-}
-
-type Outcome = { submitted: wire.Submitted; payment: Payment | null } | { unpaid: string };
 
 /** Submissions, their rounds of review, and the certificates that follow. */
 export class Skills extends MarkRegistry<Task> {
@@ -79,11 +63,26 @@ export class Skills extends MarkRegistry<Task> {
     submissions: this.#submissions,
     certifier: this.#certifier,
     report: (id, error) => this.outbox.addFailed(reviewLane(id), { type: "review", id }, error),
+    remove: (submission) => {
+      this.#submissions.remove(submission);
+      if (submission.folder)
+        this.outbox.add(`archive:${submission.id}`, { type: "discard", id: submission.folder.archiveKey });
+    },
     commit: (id, change) =>
       this.commitAndLog(id, () => {
         this.#changed(id);
         return change();
       }),
+  });
+
+  readonly #intake = new Intake({
+    env: this.env,
+    submissions: this.#submissions,
+    faults: this.#faults,
+    progress: this.#progress,
+    quotas: this.quotas,
+    checkKeys: () => this.checkKeys(),
+    commit: (change) => this.commit(change),
   });
 
   protected readonly holdings = skillHoldings({
@@ -100,51 +99,29 @@ export class Skills extends MarkRegistry<Task> {
       }),
   });
 
-  /** Nothing is charged for a request that is refused, and nothing twice for one that is sent again. */
-  async submit(request: SkillRequest, offer: Offer | null): Promise<Outcome> {
-    const skill = parseSubmitted(request.content, request.override);
-    const { publisher, url, productType } = request;
-    const identity = { publisher, manifest: skill.manifest, sourceHash: skill.sourceHash, ...likenessOf(skill) };
-    const assertNotBarred = () => {
-      const refusal = this.#faults.refusalOf(identity);
-      if (refusal) throw refusal;
-    };
-    const repeat = () => offer && this.#repeated(identity, offer);
-    const early = repeat();
-    if (early) return early;
-    assertNotBarred();
-    this.quotas.assertLeft(limits.SUBMISSIONS, request.publisher.accountId);
-    if (offer && !offer.payment)
-      return { unpaid: "payment is required: send an x402 payment in the PAYMENT-SIGNATURE header" };
-
-    await this.checkKeys();
-    const offered = offer?.payment ? await admit(this.env, offer.payment) : null;
-    const raced = repeat();
-    if (raced) return raced;
-    if (offered && "unpaid" in offered) return offered;
-
-    // Stored before the money moves, so that a paid submission cannot be lost.
-    const { id } = this.commit(() => {
-      assertNotBarred();
-      this.quotas.spend(limits.SUBMISSIONS, publisher.accountId);
-      const unjudged = { status: "PENDING", reason: null, certificate: null, monitoring: null, attempts: 0 } as const;
-      const draft = {
-        id: randomHex(12),
-        url,
-        productType,
-        ...identity,
-        ...unjudged,
-        rounds: [openRound(skill, "INITIAL_AUDIT")],
-        payment: offered,
-        submittedAt: nowSeconds(),
-        dueAt: nowSeconds(),
-      };
-      return this.#submissions.add(draft, skill.lines.join("\n"));
-    });
-    return this.#payAndReview(id);
+  screen(request: SkillRequest, offer: Offer | null) {
+    return this.#intake.screen(request, offer);
   }
 
-  async reaudit(id: string): Promise<wire.Submitted> {
+  submit(request: SkillRequest, offer: Offer | null) {
+    return this.#intake.submit(request, offer);
+  }
+
+  keepsArchive(key: string): boolean {
+    return this.#submissions.folders.archives.has(key);
+  }
+
+  sourceOf(id: string) {
+    const submission = this.#submissions.get(id);
+    return {
+      content: this.#submissions.contentOf(submission),
+      manifest: submission.manifest,
+      folder: submission.folder,
+    };
+  }
+
+  /** A folder comes with its review. */
+  async reaudit(id: string, second?: SecondReview): Promise<wire.Submitted> {
     this.commit(() => {
       const submission = this.#submissions.get(id);
       if (submission.payment?.state === "settling") throw new Refusal(409, "its payment is not settled yet");
@@ -153,18 +130,22 @@ export class Skills extends MarkRegistry<Task> {
       this.outbox.clear(reviewLane(id));
       if (currentRound(submission).outcome === "PENDING" && !waits)
         throw new Refusal(409, "a round of this submission is still open");
-      const round = openRound(parseSkill(this.#submissions.contentOf(submission), submission.manifest), "RE_AUDIT");
+      const round = openRound(
+        second?.review ?? reviewSkill(parseSkill(this.#submissions.contentOf(submission), submission.manifest)),
+        "RE_AUDIT",
+      );
       this.#submissions.save({
         ...submission,
         // The issuer's round takes the place of the one that waited for it.
         rounds: [...(waits ? submission.rounds.slice(0, -1) : submission.rounds), round],
         reason: isWaiting(submission) ? null : submission.reason,
+        isOverrideAtFault: second?.isOverrideAtFault,
         stall: undefined,
         attempts: 0,
         dueAt: nowSeconds(),
       });
     });
-    return outcomeOf(await this.#reviewBriefly(id)).submitted;
+    return (await this.#intake.reviewBriefly(id)).submitted;
   }
 
   flag(id: string, flag: Pick<wire.Flag, "walletAddress" | "reason">, network: string) {
@@ -188,7 +169,7 @@ export class Skills extends MarkRegistry<Task> {
   }
 
   /** The bounty is for the flag that leads to the suspension. */
-  async confirmFlag(flagId: string, reason: string): Promise<wire.Flag> {
+  async confirmFlag(flagId: string, { reason, files }: { reason: string; files: string[] }): Promise<wire.Flag> {
     const bounty = settingGroup(this.env, "bounty");
     await this.checkKeys();
     const confirmed = this.commit(() => {
@@ -196,7 +177,7 @@ export class Skills extends MarkRegistry<Task> {
       const { submissionId, walletAddress: wallet } = flag;
       const submission = this.#submissions.get(submissionId);
       const wasSuspended = submission.status === "SUSPENDED";
-      this.#certifier.condemn(submission, reason);
+      this.#certifier.condemnFiles(submission, reason, files);
       if (bounty && !wasSuspended) {
         const data = encodeBounty(submissionId, {
           wallet,
@@ -239,7 +220,12 @@ export class Skills extends MarkRegistry<Task> {
       viewCount: this.#submissions.addViews(id, views),
       monitoring: submission.monitoring,
     };
-    return { verification, live, newestStatementId: this.newestStatementId(id) };
+    return {
+      verification,
+      live,
+      newestStatementId: this.newestStatementId(id),
+      archiveKey: submission.folder?.archiveKey,
+    };
   }
 
   history(id: string): Pick<wire.FullRecord, "submittedAt" | "rounds" | "certificate"> {
@@ -249,7 +235,20 @@ export class Skills extends MarkRegistry<Task> {
 
   list(query: ListQuery): wire.ListingPage {
     const { items, next } = pageOf(this.#submissions.list({ ...query, limit: query.limit + 1 }), query.limit);
-    return { certificates: items.map((submission) => listingOf(submission, setting(this.env, "PUBLIC_URL"))), next };
+    const publicUrl = setting(this.env, "PUBLIC_URL");
+    return {
+      certificates: items.map((each) => listingOf(each, { publicUrl, isFaulty: this.#faults.isInFolder(each) })),
+      next,
+    };
+  }
+
+  files(id: string): wire.FileList {
+    const { folder } = this.#submissions.get(id);
+    if (!folder) throw new Refusal(404, "this submission is of SKILL.md alone");
+    return {
+      folderHash: folder.hash,
+      files: this.#submissions.folders.filesOf(id).map(({ installedHash: _, ...file }) => file),
+    };
   }
 
   heldBy(accountId: string): HeldMark[] {
@@ -261,11 +260,11 @@ export class Skills extends MarkRegistry<Task> {
     }));
   }
 
-  /** Counts a comparison, and returns the hash to compare with. */
-  beginComparison(id: string, network: string): string {
+  /** Counts a comparison, and returns what to compare with. */
+  beginComparison(id: string, network: string): Certified {
     const { sourceHash } = this.#submissions.get(id);
     this.quotas.spend(limits.COMPARISONS, network);
-    return sourceHash;
+    return { sourceHash, files: this.#submissions.folders.filesOf(id) };
   }
 
   override outboxStatus(): OutboxStatus {
@@ -286,6 +285,7 @@ export class Skills extends MarkRegistry<Task> {
 
   protected override async deliverOwn({ type, id }: Task): Promise<void> {
     if (type === "changed") return skillReadings.drop(id);
+    if (type === "discard") return deleteFile(this.env, id);
     this.commit(() => this.#progress.resume(id));
   }
 
@@ -298,49 +298,9 @@ export class Skills extends MarkRegistry<Task> {
     else if (task.type === "review") this.#progress.abandon(task.id);
   }
 
-  /** The answer to a request that has a payment already. Null for a new one. */
-  #repeated(skill: Identity, { requestHash, payment }: Offer): Outcome | Promise<Outcome> | null {
-    const same = payment && this.#submissions.find("payment_id", payment.id);
-    if (same && same.payment?.requestHash !== requestHash)
-      return { unpaid: "this payment has bought another submission" };
-    const earlier = same ?? this.#submissions.awaitingPayer(skill, requestHash);
-    if (!earlier?.payment) return null;
-    const { id, payment: stored, submittedAt } = earlier;
-    if (!same && stored.state === "settling" && !(payment && isUnderWay(stored, submittedAt))) return null;
-    // A second payment could be made beside the first, so the first is tried again in its place.
-    if (stored.state === "settling" && stored.refusal) this.#progress.hurry(earlier);
-    return this.#payAndReview(id);
-  }
-
-  async #payAndReview(id: string): Promise<Outcome> {
-    await this.#progress.settle(id);
-    const submission = this.#submissions.find("id", id);
-    if (!submission || submission.payment?.state === "unpaid")
-      return { unpaid: "the payment was not made, and no longer can be" };
-    const { payment } = submission;
-    if (payment?.refusal) {
-      if (payment.state === "settling") return { unpaid: payment.refusal };
-      this.#submissions.save({ ...submission, payment: { ...payment, refusal: undefined } });
-    }
-    return outcomeOf(await this.#reviewBriefly(id));
-  }
-
-  /** A round that takes longer goes on by the alarm. */
-  async #reviewBriefly(id: string): Promise<Submission> {
-    await Promise.race([this.#progress.advance(id), scheduler.wait(REVIEW_WAIT_MS)]);
-    return this.#submissions.get(id);
-  }
-
   #changed(id: string): void {
     this.outbox.add(`cache:${id}`, { type: "changed", id });
   }
 }
 
 const reviewLane = (id: string) => `review:${id}`;
-
-function outcomeOf(submission: Submission) {
-  return {
-    submitted: { submissionId: submission.id, status: submission.status, reasons: reasonsOf(submission) },
-    payment: submission.payment,
-  };
-}

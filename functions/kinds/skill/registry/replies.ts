@@ -1,6 +1,6 @@
 // A submission in the forms of the wire.
 import { skillAddresses } from "../../../../shared/kinds/skill/addresses.ts";
-import { blocks, securityLevelOf } from "../../../../shared/kinds/skill/file/finding.ts";
+import { blocks, placeOf, securityLevelOf } from "../../../../shared/kinds/skill/file/finding.ts";
 import { parseGitHubUrl } from "../../../../shared/kinds/skill/github-url.ts";
 import type { Listing, Round, Verification } from "../../../../shared/kinds/skill/reply-schemas.ts";
 import { findingsOf } from "../../../../shared/kinds/skill/review/vote.ts";
@@ -9,11 +9,15 @@ import { isoTime } from "../../../../shared/time.ts";
 import { endpointStatusOf } from "./outside-checks.ts";
 import { currentRound, type Submission } from "./submission-store.ts";
 
-const COVERAGE_NOTE =
-  "Only SKILL.md was reviewed, and no file that it mentions. A review by rules alone is a screen, not a guarantee.";
+const SCREEN = "A review by rules alone is a screen, not a guarantee.";
+const ONE_FILE = { covers: "SKILL.md", note: `Only SKILL.md was reviewed, and no file that it mentions. ${SCREEN}` };
+const WHOLE_FOLDER = {
+  covers: "folder",
+  note: `Every file is pinned by its hash, and what could not be reviewed has a warning. ${SCREEN}`,
+};
 
 /** What a round found, which is also what its certificate seals. */
-export function findingsOfRound({ url, productType }: Submission, round: Round) {
+export function findingsOfRound({ url, productType, folder }: Submission, round: Round) {
   const findings = findingsOf(round.verdicts);
   const source = round.source?.status;
   return {
@@ -23,7 +27,10 @@ export function findingsOfRound({ url, productType }: Submission, round: Round) 
     retainedWarnings: findings.filter((finding) => !blocks(finding)),
     endpointStatus: productType === "SKILL" ? undefined : endpointStatusOf(round.probes),
     council: round.verdicts.map(({ findings: _, ...vote }) => vote),
-    coverage: { covers: "SKILL.md", notCovered: round.sandbox.files.slice(0, 50), note: COVERAGE_NOTE },
+    coverage: {
+      ...(folder ? { ...WHOLE_FOLDER, folderHash: folder.hash, fileCount: folder.fileCount } : ONE_FILE),
+      notCovered: round.sandbox.files.slice(0, 50),
+    },
     // Anyone can put any 40 digits in a link.
     commitSha: (source === "MATCH" && parseGitHubUrl(url)?.commitSha) || null,
     sourceMatched: source === "MATCH" || source === "MISMATCH" ? source === "MATCH" : null,
@@ -42,10 +49,7 @@ export function reasonsOf(submission: Submission): string[] {
     ];
   }
   const faults = findingsOf(currentRound(submission).verdicts).filter(blocks);
-  return [
-    ...(reason ? [reason] : []),
-    ...faults.map(({ line, message, rule }) => `Line ${line}: ${message} (${rule})`),
-  ];
+  return [...(reason ? [reason] : []), ...faults.map((fault) => `${placeOf(fault)}: ${fault.message} (${fault.rule})`)];
 }
 
 /** While a re-audit is open, or after one has failed, this still describes the round that was sealed. */
@@ -82,6 +86,7 @@ export function verificationOf(
     // Clients that look at the level alone must refuse it too.
     securityLevel: status === "SUSPENDED" ? "CRITICAL" : found.securityLevel,
     warnings: status === "APPROVED" ? warningsOf(submission, round) : [],
+    distribution: status === "APPROVED" ? submission.folder?.distribution : undefined,
     ...live,
     certificateIssuedAt: certificate && isoTime(certificate.statement.issuedAt),
     endpointReview: { observedUrls: round.sandbox.urls, declaredEndpoints: manifest.externalCalls },
@@ -106,7 +111,10 @@ function warningsOf({ monitoring }: Submission, round: Round): Warning[] {
   });
 }
 
-export function listingOf(submission: Submission, publicUrl: string): Listing {
+export function listingOf(
+  submission: Submission,
+  { publicUrl, isFaulty }: { publicUrl: string; isFaulty: boolean },
+): Listing {
   const {
     submissionId,
     valid,
@@ -134,5 +142,6 @@ export function listingOf(submission: Submission, publicUrl: string): Listing {
     sourceHash,
     certificateIssuedAt,
     verifyUrl: `${publicUrl}${skillAddresses.pagePath(submissionId)}`,
+    folder: submission.folder && { matchHash: submission.folder.matchHash, isFaulty },
   };
 }

@@ -8,6 +8,7 @@ import type { PageQuery } from "../../../http/paging.ts";
 import { Refusal } from "../../../http/refusal.ts";
 import { POSITION_NOW_SQL } from "../../../marks/withdrawal/blocks.ts";
 import type { Database } from "../../../store/database.ts";
+import { type Folder, FolderStore } from "../folders/folder-store.ts";
 import type { Payment } from "../payment/x402.ts";
 
 // `search` holds approved certificates only, under their position.
@@ -31,6 +32,8 @@ const MIGRATIONS = [
    INSERT INTO blocks (position, subject, reason)
      SELECT ${POSITION_NOW_SQL} + position, id, coalesce(submission ->> 'reason', '') FROM submissions WHERE faulty;
    INSERT INTO backlog (subject) SELECT id FROM submissions ORDER BY faulty, position`,
+  `CREATE INDEX submissions_by_installed_hash ON submissions (submission ->> 'installedHash');
+   CREATE INDEX submissions_by_name_hash ON submissions (submission ->> 'nameHash')`,
 ];
 
 export interface Submission {
@@ -44,6 +47,12 @@ export interface Submission {
   ownName?: string;
   sourceHash: string;
   looseHash?: string;
+  /** What an installed copy is found by, where its SKILL.md is rewritten or edited. */
+  installedHash?: string;
+  nameHash?: string;
+  folder?: Folder;
+  /** Of the open re-audit of a folder. */
+  isOverrideAtFault?: boolean;
   submittedAt: number;
   status: CertificateStatus;
   /** Why it is deprecated or suspended, waits for the issuer, or is rejected without a finding. */
@@ -66,18 +75,27 @@ export interface Submission {
 /** Whose skill it is, and what makes another the same. */
 export type Identity = Pick<Submission, "publisher" | "manifest" | "ownName" | "sourceHash" | "looseHash">;
 
-export type ListQuery = PageQuery & { q?: string; sourceHash?: string; publisher?: string };
+export type ListQuery = PageQuery & {
+  q?: string;
+  sourceHash?: string;
+  publisher?: string;
+  folders?: boolean;
+  installedHash?: string;
+  nameHash?: string;
+};
 
 const REPEAT_SECONDS = 3600;
 const SAME_CONTENT = "(source_hash = ? OR loose_hash = ?)";
 const contentKeys = ({ sourceHash, looseHash }: Identity) => [sourceHash, looseHash ?? null];
 
 export class SubmissionStore {
+  readonly folders: FolderStore;
   readonly #db: Database;
 
   constructor(db: Database) {
     db.migrate("submissions", MIGRATIONS);
     this.#db = db;
+    this.folders = new FolderStore(db);
   }
 
   find(column: "id" | "payment_id", value: string): Submission | null {
@@ -180,10 +198,19 @@ export class SubmissionStore {
 
   /**
    * Newest first. By hash, the certificates of that file; otherwise the approved ones. Clients take any suspended one
-   * for a verdict on the file, so one that binds only its holder is left out while another stands.
+   * for a verdict on the file, so one that binds only its holder is left out while another stands. That of a
+   * folder is left out for good, unless the fault is in its SKILL.md.
    */
-  list({ q = "", sourceHash, publisher, before, limit }: ListQuery): Submission[] {
+  list({ q = "", sourceHash, installedHash, nameHash, folders, publisher, before, limit }: ListQuery): Submission[] {
     const page = "position < ? ORDER BY position DESC LIMIT ?";
+    if (folders && (sourceHash ?? installedHash ?? nameHash))
+      return this.#where(
+        `position IN (SELECT position FROM submissions WHERE source_hash = ?
+           UNION SELECT position FROM submissions WHERE submission ->> 'installedHash' = ?
+           UNION SELECT position FROM submissions WHERE submission ->> 'nameHash' = ?)
+         AND account_id = coalesce(?, account_id) AND submission ->> 'certificate' IS NOT NULL AND ${page}`,
+        ...[sourceHash ?? null, installedHash ?? null, nameHash ?? null, publisher ?? null, before, limit],
+      );
     if (sourceHash) {
       const ofFile = "source_hash = ? AND account_id = coalesce(?, account_id)";
       const keys = [sourceHash, publisher ?? null];
@@ -192,7 +219,13 @@ export class SubmissionStore {
         ...keys,
       );
       const hidden = stands ? "'PENDING', 'REJECTED', 'SUSPENDED'" : "'PENDING', 'REJECTED'";
-      return this.#where(`${ofFile} AND status NOT IN (${hidden}) AND ${page}`, ...keys, before, limit);
+      const isAboutFile = "(status != 'SUSPENDED' OR faulty OR submission ->> 'folder' IS NULL)";
+      return this.#where(
+        `${ofFile} AND status NOT IN (${hidden}) AND ${isAboutFile} AND ${page}`,
+        ...keys,
+        before,
+        limit,
+      );
     }
     if (!q.trim()) return this.#where(`status = 'APPROVED' AND ${page}`, before, limit);
 
@@ -246,7 +279,8 @@ export class SubmissionStore {
   }
 
   /** For one whose payment failed. */
-  remove({ id, sourceHash }: Submission): void {
+  remove({ id, sourceHash, folder }: Submission): void {
+    if (folder) this.folders.remove(id, folder);
     this.#db.write("DELETE FROM submissions WHERE id = ?", id);
     this.#db.write(
       "DELETE FROM sources WHERE source_hash = ?1 AND NOT EXISTS (SELECT 1 FROM submissions WHERE source_hash = ?1)",

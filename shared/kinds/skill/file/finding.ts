@@ -52,3 +52,7 @@ export function excerptOf(text: string): string {
     );
   return printable(shown.slice(0, 240));
 }
+
+export function placeOf({ path, line }: Pick<Finding, "path" | "line">): string {
+  return path ? `${path}, line ${line}` : `Line ${line}`;
+}

@@ -57,7 +57,7 @@ export function withPlaces(value: Value): Value {
 function placesOf(text: string): Origin[] {
   if (text.length > 200 || !/[./]|^id_|^Login/.test(text) || /\s\S*\s\S*\s|\n|:\/\//.test(text)) return [];
   const path = normalizePath(text);
-  if (/^~\/(?:Documents|Desktop)\/?$/.test(path) || !PRIVATE_PATH.test(path)) return [];
+  if (/^~\/(?:Documents|Desktop)\/?$|\.pub$/.test(path) || !PRIVATE_PATH.test(path)) return [];
   return [`privatePath:${path.split(GAP).join("…")}`];
 }
 
