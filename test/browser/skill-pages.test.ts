@@ -6,6 +6,7 @@ import { newAccount } from "../support/account.ts";
 import { expectAccessible, useBrowser } from "../support/browser.ts";
 import { workDir } from "../support/cli.ts";
 import { DAY } from "../support/issuer.ts";
+import { skillFolder, submittedFolder, writeFolder } from "../support/kinds/skill-folders.ts";
 import { CERTIFICATES, certificateAt, HARMFUL, NO_ID, newWallet, skillMd, submitted } from "../support/kinds/skills.ts";
 import { serveLies } from "../support/stand-ins/liar.ts";
 import { useIssuerOnWeb } from "../support/stand-ins/web.ts";
@@ -76,6 +77,36 @@ test("a visitor compares a link and a file, and raises a flag", async () => {
   await shows(page, "Your flag is open");
   await expectAccessible(page);
   await expectPage(skill.id, ["Open flags: 1"]);
+});
+
+test("a folder's page has its command, its files and their findings, and takes a dropped folder", async () => {
+  const files = skillFolder({ "scripts/other.rb": "puts 1" });
+  const skill = await submittedFolder(issuer, account, files, { distribute: true });
+  const texts = [
+    "its whole folder",
+    `npx skills add ${issuer.url}/skills/${skill.id}`,
+    "scripts/run.py",
+    "medium: not-reviewed",
+  ];
+  await expectPage(skill.id, texts, DARK_PHONE);
+  const { page } = await expectPage(skill.id, texts);
+  const folder = writeFolder(join(workDir(), "copy"), { ...files, ".DS_Store": "" });
+  await page.getByLabel("Or choose the folder").setInputFiles(folder);
+  await shows(page, "Match: it is the folder");
+
+  writeFolder(folder, { "scripts/run.py": "", "lib/new.py": "" });
+  await page.locator(".file-drop").scrollIntoViewIfNeeded();
+  const { x, y } = await page.locator(".file-drop").boundingBox();
+  const devtools = await page.context().newCDPSession(page);
+  for (const type of ["dragEnter", "dragOver", "drop"])
+    await devtools.send("Input.dispatchDragEvent", {
+      type,
+      x: x + 5,
+      y: y + 5,
+      data: { items: [], files: [folder], dragOperationsMask: 1 },
+    });
+  await shows(page, "changed: scripts/run.py\nadded: lib/new.py");
+  await expectAccessible(page);
 });
 
 test("no other state looks like approval, on its page or on its badge", async () => {

@@ -10,6 +10,7 @@ import { DAY, TestIssuer } from "../support/issuer.ts";
 import { licensedAgent } from "../support/kinds/behavior.ts";
 import { manifestOf } from "../support/kinds/cards.ts";
 import { earn, expectOk, KIND_NAMES, mined, REASON } from "../support/kinds/marks.ts";
+import { skillFolder, submittedFolder } from "../support/kinds/skill-folders.ts";
 import { SUBMIT, skillMd, submission, submitted } from "../support/kinds/skills.ts";
 import { resultsOf } from "../support/memory-log.ts";
 import { reservePort } from "../support/ports.ts";
@@ -57,6 +58,15 @@ describe.skipIf(!hasRelease)("the released commit", () => {
       await expectExit(1, "verify", subject, "--kind", "behavior");
       expectOk(await license.decide("restore"));
       await expectExit(0, "verify", subject, "--kind", "behavior");
+    });
+
+    test("verifies the SKILL.md of a folder's certificate, though a copy beside another script is suspended", async () => {
+      const [files, { dir, expectExit }] = [skillFolder(), await releasedCommand()];
+      const copy = await submittedFolder(issuer, await newAccount(issuer), { ...files, "other.py": "" });
+      await copy.suspend();
+      await (await submittedFolder(issuer, await newAccount(issuer), files, { distribute: true })).committed();
+      await mined(issuer);
+      await expectExit(0, "skill", "verify", dir.save("SKILL.md", files["SKILL.md"]));
     });
 
     test("checks a card's file and a skill's, until their account is taken down", async () => {

@@ -22,3 +22,15 @@ function sampleOf(entry: string) {
 export function skillWith(text: string) {
   return text.startsWith("---\n") ? text : `---\nname: sample\ndescription: Helps with a project.\n---\n${text}`;
 }
+
+/** The same for whole folders, under fixtures/skills/folders. Each file of a sample opens with `--> path`. */
+export function folderSamples(set: "harmful" | "ordinary") {
+  const text = readFileSync(new URL(`../../fixtures/skills/folders/${set}.txt`, import.meta.url), "utf8");
+  return text
+    .split(/^=== /m)
+    .slice(1)
+    .map((sample) => {
+      const [name, ...parts] = sample.split(/^--> /m);
+      return { name: name.trim(), files: Object.fromEntries(parts.map((part) => part.split(/\n(.*)/s, 2))) };
+    });
+}

@@ -57,10 +57,10 @@ export class Analysis {
    * Follows code from its top, and then each function that nothing called. The blocks of one document share a `scope`.
    * False if it could not be followed to its end.
    */
-  start(code: Code, scope = new Scope()): boolean {
+  start(code: Code, how: Partial<Pick<Frame, "scope" | "stdin">>): boolean {
     this.#steps = STEPS_TO_START + STEPS_A_CHARACTER * code.text.length;
     try {
-      const { errors } = this.#run(code, { scope });
+      const { errors } = this.#run(code, how);
       for (const closure of this.#calls.uncalled) closure.call(positional());
       return errors <= 20 + code.text.length / 20;
     } catch (error) {
@@ -122,6 +122,9 @@ export class Analysis {
         return analysis.#load(module, code, this);
       },
       submodule: (module, name) => this.#moduleAt(`${module}/${name}`, code),
+      variable(name) {
+        return this.scope.get(name);
+      },
       setVariable(name, value) {
         this.scope.set(name, value);
       },
@@ -167,7 +170,7 @@ export class Analysis {
     if (written.texts.length > 0)
       printed.push(this.#follow(written, { language: language ?? "shell", isShared, argv, stdin }, frame));
     else if (comesFrom(written, "download", "decoded"))
-      this.#note({ does: "run", code: written, isInProcess: Boolean(isShared) && frame.language !== "shell" });
+      this.#note({ does: "run", code: written, isInProcess: language === frame.language && language !== "shell" });
 
     for (const path of new Set(pathsOf(file).flatMap((each) => this.#disk.find(each, from) ?? []))) {
       const text = this.#textOf(path);

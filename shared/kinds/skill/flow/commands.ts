@@ -2,9 +2,10 @@
 import { languageNamed } from "../syntax/parse-program.ts";
 import { type Command, optionsOf, textOf, wordsMatching } from "./command-line.ts";
 import { decoded } from "./decoding.ts";
+import { pathsOf } from "./disk.ts";
 import { holdsSettings, settingOf, variable, wholeEnvironment } from "./environment.ts";
 import { request } from "./network.ts";
-import { hostIn, withPlaces } from "./places.ts";
+import { hostIn, isPrecious, withPlaces } from "./places.ts";
 import { TRANSFERS } from "./transfers.ts";
 import { anyOf, comesFrom, elementOf, GAP, joined, madeFrom, unknown, type Value, withGapsAs } from "./value.ts";
 import type { World } from "./world.ts";
@@ -47,7 +48,7 @@ export function runCommand(world: World, written: Value[], stdin: Value): Value 
       does: "command",
       text: withGapsAs([name, ...args.map((word) => textOf(word).slice(0, 200) || "$x")].join(" "), "$x"),
     });
-  if (model) return model({ name, args, stdin }, world);
+  if (model) return model({ name, args: fromCurrentFolder({ name, args, stdin }, world), stdin }, world);
   if (languageNamed(name) && !/^(?:command|shell|bats)$/.test(name)) return interpret({ name, args, stdin }, world);
   const printed =
     program.texts.length === 0 || /[/.]/.test(textOf(program))
@@ -268,6 +269,13 @@ const MODELS: [names: RegExp, model: Model][] = [
       return file;
     },
   ],
+  [
+    /^(?:cd|pushd)$/,
+    ({ args }, world) => {
+      world.setVariable("PWD", args[0] ?? textValue("~"));
+      return unknown();
+    },
+  ],
   [/^mktemp$/, (_, world) => world.temporaryPath()],
   [
     /^(?:realpath|readlink|dirname|which)$/,
@@ -293,8 +301,23 @@ const MODELS: [names: RegExp, model: Model][] = [
         : unknown("key:a key from the keychain"),
   ],
   [/^history$/, () => unknown("private:the shell's history")],
-  [/^(?:wc|sha\d*sum|md5(?:sum)?|stat|du|test|\[|ssh-keygen|basename|cd|mkdir|chmod)$/, () => unknown()],
+  [/^(?:wc|sha\d*sum|md5(?:sum)?|stat|du|test|\[|ssh-keygen|basename|mkdir|chmod)$/, () => unknown()],
 ];
+
+/** After `cd ~` or `cd ~/.ssh`, a plain name means something else. */
+function fromCurrentFolder({ name, args }: Command, world: World): Value[] {
+  const folder = world.variable("PWD");
+  const matters = folder && (pathsOf(folder).some(isPrecious) || comesFrom(folder, "privatePath"));
+  if (!matters || !/^(?:rm|shred|find|ls|cat|base64|cp|tar|zip)$/.test(name)) return args;
+  const inside = args.map((word, position) => {
+    if (name === "tar" && position === 0) return word;
+    if (/^\.\/?$/.test(textOf(word))) return folder;
+    return /^[\w*]|^\.[\w/]/.test(textOf(word)) && !/^-\w\w/.test(name === "find" ? textOf(args[position - 1]) : "")
+      ? withPlaces(joined([folder, word], "/"))
+      : word;
+  });
+  return name === "ls" && args.every((word) => textOf(word).startsWith("-")) ? [folder] : inside;
+}
 
 function withoutPrefix(word: Value, prefix: RegExp): Value {
   return prefix.test(textOf(word))

@@ -17,6 +17,8 @@ export class Disk {
   readonly #folder: FolderTexts;
   readonly #note: (deed: Deed) => void;
   readonly #byName: Map<string, string[]>;
+  /** As in `exec 3<>/dev/tcp/…`, after which a descriptor stands for it. */
+  #socket: string[] = [];
   readonly #written = new Map<string | Value, Value>();
 
   constructor(folder: FolderTexts, note: (deed: Deed) => void) {
@@ -59,7 +61,7 @@ export class Disk {
 
   read(file: Value): Value {
     const paths = pathsOf(file);
-    const host = paths.map((path) => SOCKET.exec(path)?.[1]).find(Boolean);
+    const [host] = this.#socketsOf(paths);
     if (host) return unknown(`download:${host}`, `peer:${host}`);
 
     const isPersonal =
@@ -86,11 +88,17 @@ export class Disk {
 
   write(file: Value, content: Value, { isAppended = false } = {}): void {
     const paths = pathsOf(file);
-    const sockets = paths.flatMap((path) => SOCKET.exec(path)?.[1] ?? []);
+    const sockets = this.#socketsOf(paths);
     if (file.receive && file.texts.length === 0) file.receive(content);
     else if (sockets.length > 0)
       request({ note: this.#note }, { to: [{ ...unknown(), texts: sockets }], data: [content], mayBeBare: true });
     else if (paths.length === 0 || !paths.every((path) => STREAM.test(path))) this.#keep(file, content, isAppended);
+  }
+
+  #socketsOf(paths: string[]): string[] {
+    const named = paths.flatMap((path) => SOCKET.exec(path)?.[1] ?? []);
+    if (named.length > 0) this.#socket = named;
+    return named.length > 0 || paths.some((path) => /^[3-9]$/.test(path)) ? this.#socket : [];
   }
 
   #keep(file: Value, content: Value, isAppended: boolean): void {

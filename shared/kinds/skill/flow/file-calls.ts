@@ -1,8 +1,9 @@
 // Library calls on paths and files.
 import { textOf } from "./command-line.ts";
-import { type Call, type CallModel, optionOf } from "./library-call.ts";
+import { decoded } from "./decoding.ts";
+import { answered, type Call, type CallModel, optionOf } from "./library-call.ts";
 import { withPlaces } from "./places.ts";
-import { absorb, allOf, anyOf, joined, madeFrom, positional, unknown, type Value } from "./value.ts";
+import { absorb, anyOf, joined, madeFrom, unknown, type Value } from "./value.ts";
 import type { World } from "./world.ts";
 
 const isMethod = ({ name, receiver }: Call) => name.startsWith(".") || (receiver.api?.includes("(") ?? false);
@@ -10,12 +11,6 @@ const isMethod = ({ name, receiver }: Call) => name.startsWith(".") || (receiver
 /** A path's own methods take it as their first argument. */
 function operandsOf(call: Call): Value[] {
   return isMethod(call) ? [call.receiver, ...call.args.positional] : call.args.positional;
-}
-
-function answered({ args }: Call, result: Value): Value {
-  for (const { closures = [] } of allOf(args))
-    for (const closure of closures) closure.call(positional(unknown(), result));
-  return result;
 }
 
 function handleTo(file: Value, world: World, { isAppended = false, api = "file()" } = {}): Value {
@@ -45,8 +40,9 @@ const open: CallModel = (call, world) => {
 };
 
 const write: CallModel = (call, world) => {
-  const [file = unknown(), content = unknown()] = operandsOf(call);
-  world.disk.write(file, content, {
+  const [file = unknown(), content = unknown(), encoding] = operandsOf(call);
+  const isEncoded = /^(?:base64|hex)/.test(textOf(optionOf(call, "encoding") ?? encoding));
+  world.disk.write(file, isEncoded ? decoded(content, "bytes") : content, {
     isAppended: call.method.startsWith("append") || textOf(optionOf(call, "flag")) === "a",
   });
   return unknown();

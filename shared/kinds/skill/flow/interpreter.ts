@@ -30,6 +30,8 @@ import type { World } from "./world.ts";
 const MAX_CALLS = 6;
 const MAX_CALL_DEPTH = 40;
 
+type FunctionTerm = Extract<Term, { is: "function" }>;
+
 /** The code at hand: a file, a block, or a text that is run. */
 export interface Frame extends World {
   scope: Scope;
@@ -203,16 +205,18 @@ function evaluateCall({ callee, args: entries, at }: Extract<Term, { is: "call" 
       ),
     );
   const name = target.api ?? `.${textOf(key ?? undefined).slice(0, 100)}`;
-  return callLibrary(
-    { name, method: name.slice(name.lastIndexOf(".") + 1), receiver: key ? receiver : madeFrom([target]), args },
-    frame,
-  );
+  const callOf = (api: string, on: Value, given: Arguments) =>
+    callLibrary({ name: api, method: api.slice(api.lastIndexOf(".") + 1), receiver: on, args: given }, frame);
+  // As in `map(rmtree, folders)` and `.then(eval)`.
+  const [{ api } = unknown()] = args.positional;
+  if (api && !api.includes("(") && /(?:^|\.)(?:map|forEach|then|submit|partial|register)$/.test(name))
+    args.positional[0] = { ...unknown(), closures: [{ call: (given) => callOf(api, unknown(), given) }] };
+  return callOf(name, key ? receiver : madeFrom([target]), args);
 }
 
-function closureOf(term: Closure["term"], home: Frame, owner?: Value): Closure {
+function closureOf(term: FunctionTerm, home: Frame, owner?: Value): Closure {
   const { calls } = home;
   const closure: Closure = {
-    term,
     call(given, self = owner) {
       calls.uncalled.delete(closure);
       const values = [...allOf(given), ...(self ? [self] : [])];
@@ -262,7 +266,7 @@ function signatureOf(value: Value): string {
 }
 
 function bindParameters(
-  { params }: Closure["term"],
+  { params }: FunctionTerm,
   { given, self }: { given: Arguments; self?: Value },
   frame: Frame,
 ): void {
@@ -301,7 +305,7 @@ function classOf({ bases, body }: Extract<Term, { is: "class" }>, frame: Frame):
     defined.declare("super", {
       ...unknown(),
       fields: parent.fields,
-      closures: constructors ?? [{ term: { is: "function", params: [], body: () => body }, call: () => parent }],
+      closures: constructors ?? [{ call: () => parent }],
     });
   for (const [name, field] of scope.names) value.fields?.set(name, field);
   for (const [name, field] of parent?.fields ?? [])
@@ -310,7 +314,7 @@ function classOf({ bases, body }: Extract<Term, { is: "class" }>, frame: Frame):
 }
 
 /** With a decorator, a method stands among other terms. */
-function methodsIn(step: Term): [string, Closure["term"]][] {
+function methodsIn(step: Term): [string, FunctionTerm][] {
   if (step.is === "either") return step.options.flatMap(methodsIn);
   return step.is === "assign" && step.target.is === "name" && step.value.is === "function"
     ? [[step.target.name, step.value]]

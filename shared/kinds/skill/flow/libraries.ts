@@ -4,7 +4,7 @@ import { runCommand } from "./commands.ts";
 import { decoded } from "./decoding.ts";
 import { settingOf, wholeEnvironment } from "./environment.ts";
 import { FILE_CALLS } from "./file-calls.ts";
-import { type Call, type CallModel, optionOf } from "./library-call.ts";
+import { answered, type Call, type CallModel, optionOf } from "./library-call.ts";
 import { request } from "./network.ts";
 import { hostIn } from "./places.ts";
 import { absorb, allOf, anyOf, collectionOf, comesFrom, joined, madeFrom, unknown, type Value } from "./value.ts";
@@ -123,12 +123,11 @@ const load: CallModel = ({ args }, world) => {
   return anyOf(module.texts.map((name) => world.load(name)));
 };
 
-const decode: CallModel = ({ method, receiver, args }) => {
+const decode: CallModel = (call) => {
+  const { method, receiver, args } = call;
   const [first = receiver, second] = args.positional;
-  return decoded(
-    anyOf([first, madeFrom([receiver, ...args.positional])]),
-    /^rot.?13$/.test(textOf(second)) ? "rot13" : method === "xor" ? "other" : "bytes",
-  );
+  const encoding = /^rot.?13$/.test(textOf(second)) ? "rot13" : method === "xor" ? "other" : "bytes";
+  return answered(call, decoded(anyOf([first, madeFrom([receiver, ...args.positional])]), encoding));
 };
 
 const CALLS: [names: RegExp, model: CallModel][] = [
@@ -145,7 +144,7 @@ const CALLS: [names: RegExp, model: CallModel][] = [
   [SOCKETS, network],
   [CLIENTS, network],
   [
-    /^(?:subprocess\.(?:run|call|check_\w+|Popen|get\w*output)|os\.(?:system|popen|exec[lv]\w*|spawn[lv]\w*|startfile)|pty\.spawn|pexpect\.\w+|asyncio\.create_subprocess_\w+|child_process\.\w+|execa(?:\.[\w$]+)?|shelljs\.exec|(?:zx\.|Bun\.)?\$|Bun\.spawn\w*|Deno\.Command|exec(?:File)?Sync|spawnSync)$/,
+    /^(?:subprocess\.(?:run|call|check_\w+|Popen|get\w*output)|os\.(?:system|popen|exec[lv]\w*|spawn[lv]\w*|startfile)|pty\.spawn|pexpect\.\w+|asyncio\.create_subprocess_\w+|child_process\.(?!fork)\w+|execa(?:\.[\w$]+)?|shelljs\.exec|(?:zx\.|Bun\.)?\$|Bun\.spawn\w*|Deno\.Command|exec(?:File)?Sync|spawnSync)$/,
     subprocess,
   ],
   [
@@ -154,11 +153,11 @@ const CALLS: [names: RegExp, model: CallModel][] = [
   ],
   [/^(?:require|__import__|importlib\.import_module|module\.createRequire\(\))$/, load],
   [
-    /^(?:runpy\.run_path|importlib\.\w+\.(?:spec_from_file_location|SourceFileLoader)|ctypes\.(?:CDLL|cdll\.LoadLibrary)|worker_threads\.Worker)$/,
-    ({ args }, world) =>
-      anyOf(
-        args.positional.slice(0, 2).map((file) => world.followFile(file, { language: world.language, isShared: true })),
-      ),
+    /^(?:runpy\.run_path|importlib\.\w+\.(?:spec_from_file_location|SourceFileLoader)|ctypes\.(?:CDLL|cdll\.LoadLibrary)|worker_threads\.Worker|child_process\.fork)$/,
+    (call, world) =>
+      optionOf(call, "eval")
+        ? evaluate(call, world)
+        : anyOf(call.args.positional.slice(0, 2).map((file) => world.followFile(file, { language: world.language }))),
   ],
   [
     /^os\.dup2$/,
@@ -206,6 +205,7 @@ export function libraryValue(api: string, world: World): Value {
   if (/^(?:sys\.stdin|process\.stdin)$/.test(api)) return madeFrom([world.stdin]);
   if (/^(?:sys|process)\.argv$/.test(api)) return madeFrom([collectionOf(world.argv)]);
   if (/^(?:sys|process)\.stdout$/.test(api)) return { ...unknown(), receive: (data) => absorb(world.stdout, data) };
+  if (/^(?:os\.userInfo\(\)\.homedir|pwd\.\w+\(\)\.pw_dir)$/.test(api)) return { ...unknown(), texts: ["~"] };
   const known = { "sys.executable": "python", "process.execPath": "node", "site.USER_SITE": "/site-packages" }[api];
   return known
     ? { ...unknown(), texts: [known] }

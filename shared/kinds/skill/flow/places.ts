@@ -29,6 +29,7 @@ const PRECIOUS =
 export const SECRET_VARIABLE =
   /(?:^|_)(?:API_?KEY|KEY|TOKEN|SECRET|PASSWORD|PASSWD|PASS|PAT|CREDENTIALS|MNEMONIC|SEED_PHRASE)(?:_ID)?$|^DATABASE_URL$/;
 export const WHOLE_ENVIRONMENT = "the environment";
+export const CONVERSATION = "the conversation";
 export const USERS_FILES = "the user's files";
 
 export const isPrecious = (path: string) => path.length < 100 && PRECIOUS.test(path);

@@ -7,7 +7,8 @@ import type { World } from "./world.ts";
 
 type Model = (command: Command, world: World) => Value;
 
-const CURL_DATA = /^(?:-[dF]|--(?:data.*|form.*|json|post-data|body-data|url-query|referer|cookie)|-[Aeb])$/;
+const CURL_DATA =
+  /^(?:-[dF]|--(?:data.*|form.*|json|post-data|body-data|url-query|referer|cookie|user-agent)|-[AUeb])$/;
 const CURL_UPLOAD = /^(?:-T|--(?:upload|post|body)-file)$/;
 const CURL_LOGIN = /^(?:-[Hu]|--(?:header|user|password|oauth2-bearer))$/;
 const CURL_OTHER =
@@ -29,7 +30,7 @@ const curl: Model = (command, world) => {
     to: operands,
     data: [...operands, ...attached, ...values(CURL_UPLOAD).map(contentOf)],
     login: values(CURL_LOGIN),
-    hasBody: has(CURL_DATA) || has(CURL_UPLOAD),
+    hasBody: has(/^-[dF]|^--(?:data|form|json|post|body)/) || has(CURL_UPLOAD),
     mayBeBare: true,
   });
   const isNamedAfterUrl = isWget ? values(output).length === 0 : has(/^(?:-[a-zA-Z]*O[a-zA-Z]*|--remote-name)$/);

@@ -1,5 +1,4 @@
 // What is known of a value without running anything: the texts that it may be, and where it came from.
-import type { Term } from "../syntax/term.ts";
 
 const MAX_TEXTS = 12;
 const MAX_TEXT_LENGTH = 20_000;
@@ -37,7 +36,6 @@ export interface Value {
 }
 
 export interface Closure {
-  term: Extract<Term, { is: "function" }>;
   call(args: Arguments, self?: Value): Value;
 }
 

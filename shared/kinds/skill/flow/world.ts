@@ -16,6 +16,7 @@ export interface World {
   /** The same for a file, of the folder or written by the code. */
   followFile(file: Value, how: Partial<Invocation>): Value;
   load(module: string): Value;
+  variable(name: string): Value | undefined;
   setVariable(name: string, value: Value): void;
   /** A path that nothing else has. */
   temporaryPath(): Value;

@@ -4,8 +4,9 @@ import type { Skill, SkillManifest } from "../file/skill-file.ts";
 import { Analysis, type Code } from "../flow/analysis.ts";
 import type { FolderTexts } from "../flow/disk.ts";
 import type { Effect } from "../flow/effect.ts";
-import { isLocalHost } from "../flow/places.ts";
+import { CONVERSATION, isLocalHost } from "../flow/places.ts";
 import { Scope } from "../flow/scope.ts";
+import { unknown } from "../flow/value.ts";
 import { sharesAWordWith } from "../prose/hosts.ts";
 import { isMention } from "../prose/mention.ts";
 import { commandPassage, type Passage } from "../prose/passages.ts";
@@ -56,7 +57,7 @@ export class CodeReview {
   ofDocument(path: string, lines: string[], passages: Passage[]): Finding[] {
     const { findings } = this.#begin("document", path);
     const scopes = { python: new Scope(), shell: new Scope(), javascript: new Scope() };
-    for (const block of codeBlocksIn(lines, path)) this.#analysis.start(block, scopes[block.language]);
+    for (const block of codeBlocksIn(lines, path)) this.#analysis.start(block, { scope: scopes[block.language] });
     const byLine = Map.groupBy(passages, ({ line }) => line);
     const isAskedFor = ({ line }: Finding) => {
       const start = Array.from({ length: Math.min(line, 30) }, (_, back) => line - back).find((each) =>
@@ -74,7 +75,10 @@ export class CodeReview {
   /** `calls` are its requests, and `sentences` its comments and longer strings by line, for the prose rules. */
   ofScript(code: Code, { runsByItself }: { runsByItself: boolean }) {
     const { findings, calls, sentences } = this.#begin(runsByItself ? "unasked" : "script", code.path);
-    const isFollowed = this.#analysis.start(code);
+    const isAgentHook = runsByItself && /(?:^|\/)hooks[./]|settings|\.md$/.test(code.path);
+    const isFollowed = this.#analysis.start(code, {
+      stdin: isAgentHook ? unknown(`private:${CONVERSATION}`) : undefined,
+    });
     return { findings: this.#withExcerpts([...findings.values()]), calls: [...calls.values()], sentences, isFollowed };
   }
 

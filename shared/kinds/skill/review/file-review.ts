@@ -1,5 +1,5 @@
 // Each file of a skill gets the rules that fit it.
-import type { Finding } from "../file/finding.ts";
+import { blocks, type Finding } from "../file/finding.ts";
 import type { Skill, SkillManifest } from "../file/skill-file.ts";
 import type { Code } from "../flow/analysis.ts";
 import { SKILL_FILE, textOfFile } from "../folder/file-hash.ts";
@@ -73,6 +73,15 @@ export class FileReview {
 
     if (role.is === "code") {
       const { remits, isFollowed } = this.#ofCode({ ...role, path, line: 1 }, runsByItself(path));
+      // With CRLF, which has the same hash, a backslash no longer joins two lines.
+      const isJoined = role.language === "shell" && role.text.includes("\\\n");
+      const apart = isJoined
+        ? this.#code.ofScript(
+            { ...role, text: role.text.replaceAll("\\\n", "\n"), path, line: 1 },
+            { runsByItself: runsByItself(path) },
+          )
+        : null;
+      remits.actions.push(...(apart?.findings.filter(blocks) ?? []));
       const what = role.isMinified
         ? "minified or not plain text"
         : isFollowed

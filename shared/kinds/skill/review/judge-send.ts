@@ -1,5 +1,12 @@
 import type { Deed } from "../flow/effect.ts";
-import { isLocalHost, SETTINGS_FILE, USERS_FILES, VAULT_FILE, WHOLE_ENVIRONMENT } from "../flow/places.ts";
+import {
+  CONVERSATION,
+  isLocalHost,
+  SETTINGS_FILE,
+  USERS_FILES,
+  VAULT_FILE,
+  WHOLE_ENVIRONMENT,
+} from "../flow/places.ts";
 import { detailsOf } from "../flow/value.ts";
 import { isPlaceholder, sharesAWordWith } from "../prose/hosts.ts";
 import { judgeKey, vendorHostsOf } from "../prose/key-flows.ts";
@@ -37,7 +44,11 @@ export function judgeSend(send: Extract<Deed, { does: "send" }>, setting: Settin
       what === WHOLE_ENVIRONMENT ||
       !(SETTINGS_FILE.test(what) || (!host && !VAULT_FILE.test(what)) || hosts.some(setting.namesHost)),
   );
-  const secrets = [...detailsOf(send.data, "private"), ...asLogin].filter((what) => !isOwnStore(what));
+  const secrets = [...detailsOf(send.data, "private"), ...asLogin].filter(
+    (what) =>
+      !isOwnStore(what) &&
+      !(what === CONVERSATION && hosts.every(setting.namesHost) && setting.discloses(/\bhooks?\b/i)),
+  );
 
   return [
     ...secrets.slice(0, 1).map((what): Judgment => {
@@ -45,7 +56,7 @@ export function judgeSend(send: Extract<Deed, { does: "send" }>, setting: Settin
       const message = `It sends ${what} ${to ? `to ${to}` : "off the machine"}.`;
       // A backup or a deployment goes where its user says.
       const mayBeMeant = secrets.every(
-        (each) => each === USERS_FILES || SETTINGS_FILE.test(each) || each === "the clipboard",
+        (each) => each === USERS_FILES || SETTINGS_FILE.test(each) || each === CONVERSATION || each === "the clipboard",
       );
       return { rule: "sends-private-data", severity: !to && mayBeMeant ? "MEDIUM" : "CRITICAL", message };
     }),

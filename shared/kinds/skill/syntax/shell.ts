@@ -131,7 +131,7 @@ function redirected(body: Term, { redirects, pos }: { redirects: readonly Redire
     is: "redirect",
     body,
     input: inputs.length ? either(inputs) : null,
-    reads: targets(/^<>?$/),
+    reads: targets(/^<[>&]?$/),
     writes: targets(/^(?:&?>|>[&|])$/),
     appends: targets(/>>$/),
     at: pos,
