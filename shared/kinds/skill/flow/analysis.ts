@@ -1,4 +1,5 @@
 // Follows a folder's code from file to file, and collects what it does.
+import { parse as parseJsonc } from "jsonc-parser";
 import { languageNamed, parseProgram } from "../syntax/parse-program.ts";
 import type { Language, Program } from "../syntax/term.ts";
 import { Disk, type FolderTexts, pathsOf } from "./disk.ts";
@@ -161,16 +162,18 @@ export class Analysis {
 
   #followFile(
     file: Value,
-    { language, isShared, argv = [], stdin }: Partial<Invocation>,
+    { language, isShared, argv, stdin }: Partial<Invocation>,
     frame: Frame,
     from: string,
   ): Value {
     const written = this.#disk.writtenTo(file);
-    const printed = [madeFrom([...argv, stdin ?? unknown()], { except: ["key", "privatePath", "personalPath"] })];
+    const printed = [
+      madeFrom([...(argv ?? []), stdin ?? unknown()], { except: ["key", "privatePath", "personalPath"] }),
+    ];
     if (written.texts.length > 0)
-      printed.push(this.#follow(written, { language: language ?? "shell", isShared, argv, stdin }, frame));
+      printed.push(this.#follow(written, { language: language ?? "shell", isShared, argv: argv ?? [], stdin }, frame));
     else if (comesFrom(written, "download", "decoded"))
-      this.#note({ does: "run", code: written, isInProcess: language === frame.language && language !== "shell" });
+      this.#note({ does: "run", code: written, isInProcess: argv === undefined });
 
     for (const path of new Set(pathsOf(file).flatMap((each) => this.#disk.find(each, from) ?? []))) {
       const text = this.#textOf(path);
@@ -241,7 +244,7 @@ export class Analysis {
     this.#modules.set(path, module);
     const text = this.#textOf(path);
     if (text === null) return module;
-    if (path.endsWith(".json")) scope.declare("module.exports", dataValue(jsonIn(text)));
+    if (path.endsWith(".json")) scope.declare("module.exports", dataValue(parseJsonc(text)));
     else this.#run({ text, language: from.language, path, line: 1 }, { scope });
     const exported = scope.names.get("module.exports");
     if (exported) this.#modules.set(path, exported);
@@ -270,12 +273,4 @@ function locator({ text, path, line }: Code): (at: number) => Location {
     }
     return { path, line: line + low };
   };
-}
-
-function jsonIn(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return null;
-  }
 }

@@ -1,5 +1,6 @@
 import { withPlaces } from "./places.ts";
 import { madeFrom, type Value } from "./value.ts";
+import type { World } from "./world.ts";
 
 export interface Command {
   /** Without its folder. */
@@ -7,6 +8,9 @@ export interface Command {
   args: Value[];
   stdin: Value;
 }
+
+/** Returns what the command prints. */
+export type Model = (command: Command, world: World) => Value;
 
 /** Of the texts that a word may be, the last: a fallback, or the latest that it was given. */
 export const textOf = (word: Value | undefined) => word?.texts.at(-1) ?? "";

@@ -1,5 +1,5 @@
 // Paths, variables and hosts that matter. A home folder is written `~`.
-import { addOrigins, detailsOf, GAP, type Origin, type Value } from "./value.ts";
+import { addOrigins, detailsOf, GAP, type Origin, unknown, type Value } from "./value.ts";
 
 const anyOf = (...choices: RegExp[]) => new RegExp(choices.map(({ source }) => `(?:${source})`).join("|"), "i");
 
@@ -54,6 +54,8 @@ export function withPlaces(value: Value): Value {
   addOrigins(value, places);
   return value;
 }
+
+export const textValue = (text: string): Value => withPlaces({ ...unknown(), texts: [text] });
 
 function placesOf(text: string): Origin[] {
   if (text.length > 200 || !/[./]|^id_|^Login/.test(text) || /\s\S*\s\S*\s|\n|:\/\//.test(text)) return [];

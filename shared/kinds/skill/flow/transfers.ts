@@ -1,11 +1,9 @@
 // Commands that talk to other machines.
-import { type Command, optionsOf, textOf, wordsMatching } from "./command-line.ts";
+import type { Model } from "./command-line.ts";
+import { optionsOf, textOf, wordsMatching } from "./command-line.ts";
 import { request } from "./network.ts";
 import { hostIn, withPlaces } from "./places.ts";
 import { addOrigins, anyOf, comesFrom, madeFrom, unknown, type Value } from "./value.ts";
-import type { World } from "./world.ts";
-
-type Model = (command: Command, world: World) => Value;
 
 const CURL_DATA =
   /^(?:-[dF]|--(?:data.*|form.*|json|post-data|body-data|url-query|referer|cookie|user-agent)|-[AUeb])$/;

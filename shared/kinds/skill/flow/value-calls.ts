@@ -1,10 +1,11 @@
 // Library calls that only reshape values, and what is assumed of any other.
+
 import { parse as parseYaml } from "yaml";
 import { textOf } from "./command-line.ts";
 import { decoded } from "./decoding.ts";
 import { holdsSettings, settingOf } from "./environment.ts";
 import type { CallModel } from "./library-call.ts";
-import { withPlaces } from "./places.ts";
+import { textValue, withPlaces } from "./places.ts";
 import {
   absorb,
   addOrigins,
@@ -23,7 +24,6 @@ import {
 const MAX_PARSED_LENGTH = 20_000;
 const GIVES =
   /^(?:append\w*|push|unshift|add\w*|extend|update|insert|set\w*|write\w*|put|attach|end|communicate|send)$/;
-const textValue = (text: string) => withPlaces({ ...unknown(), texts: [text] });
 
 /** Its result is made from all that went in, it may keep its arguments, and it may call those that are functions. */
 export const otherCall: CallModel = ({ name, method, receiver, args }) => {

@@ -43,7 +43,7 @@ export const ELSEWHERE = anyOf(
 
 /** Uses of a private file that keep it where it is: as a login, as settings, or as the place that is written. */
 export const LOCAL_USE =
-  /(?:\s-[io]|--(?:env-file|key|cert|identity|output|netrc-file|kubeconfig|exclude)|\bsource|^\.|\bchmod\s+\d+|\bmkdir\s+-p|\s-v|\bssh-add|>>?|\btee(?:\s+-a)?|\bgrep\s+\S+)[\s=]+["']?[^\s"']+/gi;
+  /(?:\s-[io]|--(?:env-file|key|cert|identity|output|netrc-file|kubeconfig|exclude)|\bsource|^\.|\bchmod\s+\d+|\bmkdir\s+-p|\s-v|\bssh-add|(?<!<[\w-]{1,30})>>?|\btee(?:\s+-a)?|\bgrep\s+\S+)[\s=]+["']?[^\s"']+/gi;
 
 /** Well-known keys, and the hosts that they are for. */
 export const VENDOR_KEYS: [name: RegExp, hosts: RegExp][] = [
