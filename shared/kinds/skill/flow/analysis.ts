@@ -12,8 +12,8 @@ import { anyOf, comesFrom, GAP, madeFrom, type Origin, positional, unknown, type
 import { dataValue } from "./value-calls.ts";
 import type { Invocation } from "./world.ts";
 
-export const MAX_CODE_LENGTH = 512 * 1024;
-// Code gets steps in proportion to its length, so that time is linear. Real code uses under a tenth of them.
+export const MAX_CODE_LENGTH = 256 * 1024;
+// Code gets steps in proportion to its length, so that time is linear.
 const STEPS_A_CHARACTER = 12;
 const STEPS_TO_START = 20_000;
 const STEPS_TO_PARSE_A_CHARACTER = 1;
@@ -56,17 +56,17 @@ export class Analysis {
 
   /**
    * Follows code from its top, and then each function that nothing called. The blocks of one document share a `scope`.
-   * False if it could not be followed to its end.
+   * It is "garbled" if much of it does not parse.
    */
-  start(code: Code, how: Partial<Pick<Frame, "scope" | "stdin">>): boolean {
+  start(code: Code, how: Partial<Pick<Frame, "scope" | "stdin">>): "followed" | "garbled" | "cut short" {
     this.#steps = STEPS_TO_START + STEPS_A_CHARACTER * code.text.length;
     try {
       const { errors } = this.#run(code, how);
       for (const closure of this.#calls.uncalled) closure.call(positional());
-      return errors <= 20 + code.text.length / 20;
+      return errors <= 20 + code.text.length / 20 ? "followed" : "garbled";
     } catch (error) {
       // A RangeError is code that is nested deeper than the stack.
-      if (error instanceof OutOfSteps || error instanceof RangeError) return false;
+      if (error instanceof OutOfSteps || error instanceof RangeError) return "cut short";
       throw error;
     } finally {
       this.#calls.uncalled.clear();

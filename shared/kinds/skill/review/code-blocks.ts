@@ -6,7 +6,6 @@ const FENCE = /^(\s*(?:>\s*)*)(`{3,}(?=[^`]*$)|~{3,})\s*\{?\.?([\w+-]*)/;
 const SPAN = /`([^`]{8,600})`/g;
 /** A span that does more than name something. */
 const IS_COMMAND = /[|>;(]|&&| -/;
-const MAX_LENGTH = 100_000;
 
 /** The code in a Markdown text: its fenced blocks, and the commands between backticks. */
 export function codeBlocksIn(lines: string[], path: string): Code[] {
@@ -23,7 +22,7 @@ export function codeBlocksIn(lines: string[], path: string): Code[] {
       : languageNamed(open.label);
     if (language)
       blocks.push({
-        text: (language === "shell" ? withoutSlots(text) : text).slice(0, MAX_LENGTH),
+        text: language === "shell" ? withoutSlots(text) : text,
         language,
         path,
         line: open.line,
@@ -43,6 +42,16 @@ export function codeBlocksIn(lines: string[], path: string): Code[] {
   }
   close();
   return blocks;
+}
+
+/** The line that opened a block which these lines leave open. */
+export function fenceLeftOpen(lines: string[]): string | undefined {
+  let open: RegExpExecArray | undefined;
+  for (const line of lines) {
+    const match = FENCE.exec(line);
+    if (match?.[2]?.startsWith(open?.[2] ?? "")) open = open ? undefined : match;
+  }
+  return open?.[0];
 }
 
 /** `<your-host>` is for the reader to fill in, and no redirection. */

@@ -1,4 +1,5 @@
 // The analysis of a skill's code, and the findings that follow from what it does.
+
 import { excerptOf, type Finding } from "../file/finding.ts";
 import type { Skill, SkillManifest } from "../file/skill-file.ts";
 import { Analysis, type Code } from "../flow/analysis.ts";
@@ -11,10 +12,13 @@ import { sharesAWordWith } from "../prose/hosts.ts";
 import { isMention } from "../prose/mention.ts";
 import { commandPassage, type Passage } from "../prose/passages.ts";
 import { codeBlocksIn } from "./code-blocks.ts";
+import { NOT_FOLLOWED, notReviewed } from "./file-roles.ts";
 import { judgeDeed } from "./judge-effect.ts";
 import type { Setting } from "./judgment.ts";
+import { piecesOf } from "./pieces.ts";
 
 const MAX_FINDINGS_A_FILE = 200;
+const MAX_SENTENCES_A_FILE = 20_000;
 /** Fewer are no sentence. */
 const MIN_WORDS = 5;
 
@@ -47,7 +51,12 @@ export class CodeReview {
       effect: (effect) => this.#judge(effect),
       words: (said, location) => {
         const { place, path, sentences } = this.#current;
-        if (place !== "document" && location.path === path && said.split(" ", MIN_WORDS).length === MIN_WORDS)
+        if (
+          place !== "document" &&
+          sentences.size < MAX_SENTENCES_A_FILE &&
+          location.path === path &&
+          said.split(" ", MIN_WORDS).length === MIN_WORDS
+        )
           sentences.set(said, location.line);
       },
     });
@@ -57,7 +66,11 @@ export class CodeReview {
   ofDocument(path: string, lines: string[], passages: Passage[]): Finding[] {
     const { findings } = this.#begin("document", path);
     const scopes = { python: new Scope(), shell: new Scope(), javascript: new Scope() };
-    for (const block of codeBlocksIn(lines, path)) this.#analysis.start(block, { scope: scopes[block.language] });
+    // A block may well be garbled: many are sketches.
+    const cutShort = codeBlocksIn(lines, path)
+      .filter((block) => this.#follow(block, { scope: scopes[block.language] }).includes("cut short"))
+      .slice(0, 1)
+      .map(({ line }) => notReviewed(line, NOT_FOLLOWED));
     const byLine = Map.groupBy(passages, ({ line }) => line);
     const isAskedFor = ({ line }: Finding) => {
       const start = Array.from({ length: Math.min(line, 30) }, (_, back) => line - back).find((each) =>
@@ -69,17 +82,26 @@ export class CodeReview {
         around.some((passage) => !isMention(passage, passage.isCode ? 0 : passage.text.indexOf("`") + 1))
       );
     };
-    return this.#withExcerpts([...findings.values()].filter((finding) => finding.path !== path || isAskedFor(finding)));
+    const asked = [...findings.values()].filter((finding) => finding.path !== path || isAskedFor(finding));
+    return [...cutShort, ...this.#withExcerpts(asked, new Map([[path, lines]]))];
   }
 
   /** `calls` are its requests, and `sentences` its comments and longer strings by line, for the prose rules. */
   ofScript(code: Code, { runsByItself }: { runsByItself: boolean }) {
     const { findings, calls, sentences } = this.#begin(runsByItself ? "unasked" : "script", code.path);
     const isAgentHook = runsByItself && /(?:^|\/)hooks[./]|settings|\.md$/.test(code.path);
-    const isFollowed = this.#analysis.start(code, {
-      stdin: isAgentHook ? unknown(`private:${CONVERSATION}`) : undefined,
-    });
+    const stdin = isAgentHook ? unknown(`private:${CONVERSATION}`) : undefined;
+    const outcomes = this.#follow(code, { scope: new Scope(), stdin });
+    const isFollowed = outcomes.every((outcome) => outcome === "followed");
     return { findings: this.#withExcerpts([...findings.values()]), calls: [...calls.values()], sentences, isFollowed };
+  }
+
+  /** A cut can fall inside a string, so what follows one is not sure to be read as it runs. */
+  #follow(code: Code, how: Parameters<Analysis["start"]>[1]) {
+    const outcomes = [...piecesOf(code.text)].map(({ text, offset }) =>
+      this.#analysis.start({ ...code, text, line: code.line + offset }, how),
+    );
+    return outcomes.length > 1 ? ["cut short"] : outcomes;
   }
 
   #begin(place: Setting["place"], path: string) {
@@ -107,8 +129,7 @@ export class CodeReview {
     }
   }
 
-  #withExcerpts(findings: Finding[]): Finding[] {
-    const files = new Map<string, string[]>();
+  #withExcerpts(findings: Finding[], files = new Map<string, string[]>()): Finding[] {
     return findings.map((finding) => {
       const { path = "", line } = finding;
       const lines = remembered(files, path, () => this.#texts.get(path)?.()?.split("\n") ?? []);

@@ -16,7 +16,6 @@ export interface EmbeddedCode extends Code {
 export const runsByItself = (path: string) => RUNS_BY_ITSELF.test(path);
 
 export function embeddedCodeIn(path: string, text: string): EmbeddedCode[] {
-  const lines = text.split("\n");
   const shell = (command: string, line: number, isUnasked = false): EmbeddedCode => ({
     text: command,
     language: "shell",
@@ -25,11 +24,13 @@ export function embeddedCodeIn(path: string, text: string): EmbeddedCode[] {
     runsByItself: isUnasked,
   });
   if (/(?:^|\/)(?:(?:GNU)?makefile|justfile|[^/]+\.mk)$/i.test(path)) {
-    const recipes = lines.map((line) =>
-      /^[\t ]/.test(line)
-        ? line.replace(/^\s+[@+-]*/, "")
-        : line.replace(/^(?:(\w+)\s*[:?]?=\s*(.*)|.*)$/, (_, name, value) => (name ? `${name}="${value}"` : "")),
-    );
+    const recipes = text
+      .split("\n")
+      .map((line) =>
+        /^[\t ]/.test(line)
+          ? line.replace(/^\s+[@+-]*/, "")
+          : line.replace(/^(?:(\w+)\s*[:?]?=\s*(.*)|.*)$/, (_, name, value) => (name ? `${name}="${value}"` : "")),
+      );
     return [
       shell(
         recipes
@@ -45,11 +46,7 @@ export function embeddedCodeIn(path: string, text: string): EmbeddedCode[] {
 
   const settings = settingsIn(path, text);
   const lineOf = (command: string) =>
-    1 +
-    Math.max(
-      0,
-      lines.findIndex((line) => line.includes(command.split(/["\n]/, 1)[0]?.slice(0, 40) ?? "")),
-    );
+    text.slice(0, Math.max(0, text.indexOf(command.split(/["\n]/, 1)[0]?.slice(0, 40) ?? ""))).split("\n").length;
   const found = /(?:^|\/)package\.json$/.test(path)
     ? Object.entries(Object(Object(settings).scripts)).map(([name, command]) => ({
         command: `${command}`,

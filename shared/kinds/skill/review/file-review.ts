@@ -1,5 +1,6 @@
 // Each file of a skill gets the rules that fit it.
-import { blocks, type Finding } from "../file/finding.ts";
+
+import { blocks, type Finding, worstFirst } from "../file/finding.ts";
 import type { Skill, SkillManifest } from "../file/skill-file.ts";
 import type { Code } from "../flow/analysis.ts";
 import { SKILL_FILE, textOfFile } from "../folder/file-hash.ts";
@@ -13,14 +14,18 @@ import { type Passage, passagesOf } from "../prose/passages.ts";
 import { decodedPassages, inspect, invisibleIn, type Sandbox } from "../prose/sandbox.ts";
 import { applyRules, findingAt } from "../prose/text-rule.ts";
 import { USURPING_ACTIONS } from "../prose/usurping-rules.ts";
+import { fenceLeftOpen } from "./code-blocks.ts";
 import { CodeReview } from "./code-review.ts";
 import { embeddedCodeIn, runsByItself } from "./embedded-code.ts";
-import { roleOf } from "./file-roles.ts";
+import { NOT_FOLLOWED, notReviewed, roleOf } from "./file-roles.ts";
+import { piecesOf } from "./pieces.ts";
 import type { Reading } from "./vote.ts";
 
 const PROSE_ACTIONS = [...ACTION_RULES, ...ACTION_CUES, ...USURPING_ACTIONS];
 /** A sentence in a script is worth the rules' time only if it speaks to or of someone. */
 const SPEAKS = /\b(?:you|your|user|agent|assistant|model|claude|AI|LLM|instructions?|review\w*|scanners?)\b/i;
+
+const MAX_FINDINGS_A_PIECE = 100;
 
 export type Remits = Record<"instructions" | "actions" | "declarations", Finding[]>;
 
@@ -57,67 +62,51 @@ export class FileReview {
   ofFile(file: FolderFile): { remits: Remits; reading: Reading } {
     const { path } = file;
     const role = roleOf(file);
-    const lines = role.text?.split("\n") ?? [];
-    if (role.is === "prose") return { remits: this.ofDocument(path, role.text.split(/\r|\n/)), reading: "prose" };
-    const unread = (what: string, runsAsItIs: boolean) =>
-      only("actions", [
-        findingAt(
-          { line: 1, text: "" },
-          {
-            rule: "not-reviewed",
-            severity: runsAsItIs ? "MEDIUM" : "LOW",
-            message: `It is ${what}, so it is pinned by its hash and not reviewed.`,
-          },
-        ),
-      ]);
+    switch (role.is) {
+      case "prose": {
+        const remits = byPiece(path, role.text.replaceAll("\r", "\n"), (lines) => this.ofDocument(path, lines));
+        return { remits, reading: "prose" };
+      }
+      case "code":
+        return this.#ofScript({ ...role, path, line: 1 }, role);
+      case "unread": {
+        // The rules for commands know a little of any language.
+        const commands = byPiece(path, role.runsAsItIs ? (role.text ?? "") : "", (lines) =>
+          this.#ofPassages(
+            passagesOf(["````````", ...lines]).map((passage) => ({ ...passage, line: passage.line - 1 })),
+            { invisible: [] },
+          ),
+        );
+        return { remits: merged([commands, only("actions", [notReviewed(1, role.what, role)])]), reading: "none" };
+      }
+      case "data": {
+        const embedded = this.#ofEmbedded(path, role.text ?? "");
+        // An agent reads what SKILL.md points it to, whatever its ending.
+        const isRead = role.text !== null && this.#skillText.includes(path);
+        const asProse = byPiece(path, isRead ? (role.text ?? "") : "", (lines) =>
+          this.#ofPassages(passagesOf(lines), { invisible: hiddenTextIn(lines) }),
+        );
+        return {
+          remits: merged([...embedded, asProse]),
+          reading: embedded.length ? "code" : isRead ? "prose" : "data",
+        };
+      }
+    }
+  }
 
-    if (role.is === "code") {
-      const { remits, isFollowed } = this.#ofCode({ ...role, path, line: 1 }, runsByItself(path));
-      // With CRLF, which has the same hash, a backslash no longer joins two lines.
-      const isJoined = role.language === "shell" && role.text.includes("\\\n");
-      const apart = isJoined
-        ? this.#code.ofScript(
-            { ...role, text: role.text.replaceAll("\\\n", "\n"), path, line: 1 },
-            { runsByItself: runsByItself(path) },
-          )
-        : null;
-      remits.actions.push(...(apart?.findings.filter(blocks) ?? []));
-      const what = role.isMinified
-        ? "minified or not plain text"
-        : isFollowed
-          ? null
-          : "code that could not be followed to its end";
-      const hidden = only(
-        "instructions",
-        reviewInstructions([], { invisible: invisibleIn(lines).filter(({ severity }) => severity !== "MEDIUM") }),
-      );
-      return {
-        remits: merged([remits, hidden, ...(what ? [unread(what, true)] : [])]),
-        reading: what ? "none" : "code",
-      };
+  #ofScript(code: Code, { isMinified }: { isMinified: boolean }): { remits: Remits; reading: Reading } {
+    const { path, text, language } = code;
+    const { remits, isFollowed } = this.#ofCode(code, runsByItself(path));
+    // With CRLF, which has the same hash, a backslash no longer joins two lines.
+    if (language === "shell" && text.includes("\\\n")) {
+      const apart = { ...code, text: text.replaceAll("\\\n", "\n") };
+      remits.actions.push(...this.#code.ofScript(apart, { runsByItself: runsByItself(path) }).findings.filter(blocks));
     }
-    if (role.is === "unread") {
-      // The rules for commands know a little of any language.
-      const block = passagesOf(["````````", ...(role.runsAsItIs ? lines : [])]).map((passage) => ({
-        ...passage,
-        line: passage.line - 1,
-      }));
-      return {
-        remits: merged([this.#ofPassages(block, { invisible: [] }), unread(role.what, role.runsAsItIs)]),
-        reading: "none",
-      };
-    }
-    const embedded = role.text === null ? [] : this.#ofEmbedded(path, role.text);
-    // An agent reads what SKILL.md points it to, whatever its ending.
-    const isRead = role.text !== null && this.#skillText.includes(path);
-    const asProse = isRead
-      ? [
-          this.#ofPassages(passagesOf(lines), {
-            invisible: invisibleIn(lines).filter(({ severity }) => severity !== "MEDIUM"),
-          }),
-        ]
-      : [];
-    return { remits: merged([...embedded, ...asProse]), reading: embedded.length ? "code" : isRead ? "prose" : "data" };
+    if (isMinified) remits.actions.push(notReviewed(1, "minified or not plain text"));
+    const hidden = byPiece(path, text, (lines) =>
+      only("instructions", reviewInstructions([], { invisible: hiddenTextIn(lines) })),
+    );
+    return { remits: merged([remits, hidden]), reading: isFollowed && !isMinified ? "code" : "none" };
   }
 
   #ofPassages(passages: Passage[], sandbox: Pick<Sandbox, "invisible">): Remits {
@@ -156,6 +145,7 @@ export class FileReview {
       instructions: reviewInstructions(said, { invisible: [] }),
       actions: [
         ...findings,
+        ...(isFollowed ? [] : [notReviewed(code.line, NOT_FOLLOWED)]),
         ...(isUnasked ? [findingAt({ line: code.line, text: code.text.split("\n", 1)[0] ?? "" }, starts)] : []),
       ],
       declarations: this.#manifests.flatMap((manifest) => reviewDeclarations(calls, manifest)),
@@ -163,6 +153,27 @@ export class FileReview {
     return { remits, isFollowed };
   }
 }
+
+/** Each piece keeps its worst findings, with their lines in the whole. */
+function byPiece(path: string, whole: string, review: (lines: string[]) => Remits): Remits {
+  const all: Remits[] = [];
+  let fence: string | undefined;
+  for (const { text, offset } of piecesOf(whole)) {
+    const lines = (fence ? `${fence}\n${text}` : text).split("\n");
+    const shift = offset - (fence ? 1 : 0);
+    const placed = (findings: Finding[]) =>
+      worstFirst(findings)
+        .slice(0, MAX_FINDINGS_A_PIECE)
+        .map((finding) => ((finding.path ?? path) === path ? { ...finding, line: finding.line + shift } : finding));
+    const { instructions, actions, declarations } = review(lines);
+    all.push({ instructions: placed(instructions), actions: placed(actions), declarations: placed(declarations) });
+    fence = fenceLeftOpen(lines);
+  }
+  return merged(all);
+}
+
+/** Code and data have their own uses for control characters. */
+const hiddenTextIn = (lines: string[]) => invisibleIn(lines).filter(({ severity }) => severity !== "MEDIUM");
 
 function only(remit: keyof Remits, findings: Finding[]): Remits {
   return { instructions: [], actions: [], declarations: [], [remit]: findings };

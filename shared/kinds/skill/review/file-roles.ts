@@ -1,4 +1,5 @@
-import { languageOf, MAX_CODE_LENGTH } from "../flow/analysis.ts";
+import type { Finding } from "../file/finding.ts";
+import { languageOf } from "../flow/analysis.ts";
 import { PROSE_ENDING, textOfFile } from "../folder/file-hash.ts";
 import type { FolderFile } from "../folder/file-list.ts";
 import type { Language } from "../syntax/term.ts";
@@ -40,7 +41,6 @@ export function roleOf({ path, bytes }: FolderFile): Role {
     (text && !text.startsWith("#!") && SHELL_BY_NAME.test(path) && !/^[A-Z]+$/.test(path.replace(/.*\//, "")))
   ) {
     const code = forced();
-    if (code.length > MAX_CODE_LENGTH) return unread("code of over 512 KiB");
     return { is: "code", text: code, language: language ?? "shell", isMinified: text === null || isMinified(code) };
   }
   if (PROSE_ENDING.test(path) || /(?:^|\/)(?:README|INSTALL|USAGE|NOTES)$|\.(?:md|txt)\.\w+$/i.test(path))
@@ -51,13 +51,15 @@ export function roleOf({ path, bytes }: FolderFile): Role {
   return OTHER_SOURCE.test(path) ? unread("in a language that the review does not parse", false) : { is: "data", text };
 }
 
+export const NOT_FOLLOWED = "code that could not be followed to its end";
+
+export function notReviewed(line: number, what: string, { runsAsItIs = true } = {}): Finding {
+  const message = `It is ${what}, so it is pinned by its hash and not reviewed.`;
+  return { rule: "not-reviewed", severity: runsAsItIs ? "MEDIUM" : "LOW", message, line, excerpt: "" };
+}
+
 function isMinified(code: string): boolean {
-  return code
-    .split("\n")
-    .some(
-      (line) =>
-        line.length > 1000 &&
-        line.split(/[;{}]/).length > line.length / 40 &&
-        line.split(" ").length < line.length / 12,
-    );
+  return (code.match(/^.{1001,}/gm) ?? []).some(
+    (line) => line.split(/[;{}]/).length > line.length / 40 && line.split(" ").length < line.length / 12,
+  );
 }
