@@ -1,14 +1,16 @@
+import { hash, randomBytes } from "node:crypto";
 import { appendFileSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { privateKeyToAddress } from "viem/accounts";
 import { afterAll, expect, test } from "vitest";
-import { newClient } from "../support/account.ts";
+import { newAccount, newClient } from "../support/account.ts";
 import { demoSubjects, droppingOnce, emptyWorker, headerOf, restoredLocally } from "../support/backup.ts";
 import { deploy, walletOn } from "../support/chain/contracts.ts";
 import { proofmark, workDir } from "../support/cli.ts";
 import { tempDir, useIssuer } from "../support/issuer.ts";
 import { manifestOf, publisherAt } from "../support/kinds/cards.ts";
 import { newAgent } from "../support/kinds/reputation.ts";
+import { skillFolder, submittedFolder } from "../support/kinds/skill-folders.ts";
 import { entriesOf, headOf, trustRootOf } from "../support/log.ts";
 import { outboxesEmptied } from "../support/mail.ts";
 import { verifierDir } from "../support/verifier-dir.ts";
@@ -18,7 +20,7 @@ const source = useIssuer({}, { demo: true });
 const cwd = tempDir();
 afterAll(() => rmSync(cwd, { recursive: true, force: true }));
 const [LIVE, FROZEN] = ["live.backup", "frozen.backup"].map((name) => join(cwd, name));
-let holder, readsBefore;
+let holder, folder, readsBefore;
 
 const atSource = (...args) => proofmark(args, { cwd, env: { STATE_DIR: source.dir } });
 const restore = (file, { url }) => proofmark(["restore", file, "--server", url, "--token", source.adminToken]);
@@ -26,6 +28,7 @@ const expectExit = ({ code, output }, expected, words = "") => {
   expect(output).toContain(words);
   expect(code, output).toBe(expected);
 };
+const archivePath = () => `/skills/${folder.id}/.well-known/agent-skills/skill.zip`;
 const settled = (issuer) => outboxesEmptied(issuer).then(() => issuer.anchored());
 
 /** Every GET of the API's description but the issuer's, for each demo subject that it has. */
@@ -50,12 +53,19 @@ async function publicReads(issuer) {
   const read = async (path) => {
     const response = await issuer.fetch(path, { headers: newClient() });
     const body = Buffer.from(await response.arrayBuffer()).toString("latin1");
+    if (path === archivePath()) return [path, `${response.status} ${hash("sha256", body)}`];
     return [
       path,
       `${response.status} ${body.replace(/"(checkedAt|viewCount|requestId|request_id)":("[^"]*"|\d+)/g, "")}`,
     ];
   };
-  const more = ["/log/tile/0/000", "/log/tile/entries/000", "/api/v1/public/certificates?q=demo"];
+  const more = [
+    archivePath(),
+    `/api/v1/public/certificates/${folder.id}/files`,
+    "/log/tile/0/000",
+    "/log/tile/entries/000",
+    "/api/v1/public/certificates?q=demo",
+  ];
   return Object.fromEntries(await Promise.all([...paths, ...more].map(read)));
 }
 
@@ -67,6 +77,8 @@ test("a backup is private, replaces no file, and is taken while writes go on and
     await Promise.all(Array.from({ length: 15 }, () => publisher.notarize()));
   }
   await expect.poll(() => source.control("r2Keys")).toHaveLength(1);
+  const files = skillFolder({ "large.dat": randomBytes(10 * 2 ** 20 - 1000) });
+  folder = await submittedFolder(source, await newAccount(source), files, { distribute: true });
 
   let isBusy = true;
   const writes = [
@@ -102,17 +114,17 @@ test("an interrupted backup resumes where it stopped, even in the middle of a li
 });
 
 test("a damaged, cut, newer or foreign file is refused before anything is touched", async () => {
-  const [folder, text] = [workDir(), readFileSync(LIVE, "utf8")];
+  const [dir, text] = [workDir(), readFileSync(LIVE, "utf8")];
   for (const [content, words] of [
     [text.replace("Demo publisher", "Demo publishes"), "checksum does not match"],
     [text.slice(0, -200), "cut short"],
     [text.replace('"version":1', '"version":2'), "reads version 1 only"],
     ["name,score\n", "not a line of a backup"],
   ]) {
-    writeFileSync(join(folder, "bad"), content);
-    expectExit(await proofmark(["restore", "bad"], { cwd: folder }), 2, words);
+    writeFileSync(join(dir, "bad"), content);
+    expectExit(await proofmark(["restore", "bad"], { cwd: dir }), 2, words);
   }
-  expect(readdirSync(folder)).toEqual(["bad"]);
+  expect(readdirSync(dir)).toEqual(["bad"]);
 });
 
 test("a frozen instance answers as before and takes no write of any kind, even after a restart", async () => {
@@ -121,6 +133,7 @@ test("a frozen instance answers as before and takes no write of any kind, even a
   await source.restart();
   readsBefore = await publicReads(source);
   expect(Object.values(readsBefore).filter((reply) => reply.startsWith("200")).length).toBeGreaterThan(60);
+  expect(readsBefore[archivePath()]).toMatch(/^200/);
   expectExit(await atSource("backup", FROZEN, "--freeze"), 0, "is frozen");
   await source.restart();
 
@@ -186,6 +199,8 @@ test("a backup taken under load restores whole as a successor, after an interrup
   const { attestations } = (await target.admin("GET", "/attestations?limit=200")).body;
   for (const { subject } of attestations)
     expect((await target.fetch(`/api/marks/domain/${subject}/proof`)).status, subject).toBe(200);
+
+  expect((await (await target.fetch(archivePath())).arrayBuffer()).byteLength).toBeGreaterThan(10_000_000);
 
   const run = (...args) => dir.run(...args, "--server", target.url);
   expectExit(await run("trust", "pull"), 0, "has replaced its log");

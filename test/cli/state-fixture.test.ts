@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
+import { strFromU8, unzipSync } from "fflate";
 import { expect, test } from "vitest";
 import { envelopeId } from "../../shared/proof/envelope.ts";
 import { restoredInItsTime, restoredLocally } from "../support/backup.ts";
@@ -12,7 +13,7 @@ const FOLDER = join(import.meta.dirname, "../fixtures");
 const fixtures = readdirSync(FOLDER).filter((name) => name.endsWith(".json.gz"));
 
 test.each(fixtures)("%s opens, its marks and proofs of every kind hold, and its log goes on", async (name) => {
-  const { root, marks, takedowns, backup } = JSON.parse(gunzipSync(readFileSync(join(FOLDER, name))));
+  const { root, marks, takedowns, folder, backup } = JSON.parse(gunzipSync(readFileSync(join(FOLDER, name))));
   const dir = await verifierDir(null, { pinned: false });
   dir.save("trust/proofmark.json", root);
   // As a Windows checkout or editor would leave it.
@@ -38,6 +39,11 @@ test.each(fixtures)("%s opens, its marks and proofs of every kind hold, and its 
     expect(code, output).toBe(0);
   }
   if (takedowns) expect((await asSaved.admin("GET", "/takedowns")).body.takedowns).toEqual(takedowns);
+  if (folder) {
+    const archive = await asSaved.fetch(`/skills/${folder.id}/.well-known/agent-skills/skill.zip`);
+    const served = Object.entries(unzipSync(new Uint8Array(await archive.arrayBuffer())));
+    expect(Object.fromEntries(served.map(([path, bytes]) => [path, strFromU8(bytes)]))).toEqual(folder.files);
+  }
 
   const issuer = await restoredLocally(file);
   const token = issuer.secrets.accountKeys["Demo publisher"];

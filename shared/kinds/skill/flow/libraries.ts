@@ -71,7 +71,11 @@ const network: CallModel = (call, world) => {
       ? madeFrom([login], { except: ["private"] })
       : unknown();
   absorb(receiver, madeFrom([keeps, ...(/^(?:connect|open|setopt)$/.test(method) ? [answer] : [])]));
-  if (method === "urlretrieve") world.disk.write(plain[1] ?? unknown(), answer);
+  if (method === "urlretrieve") {
+    const file = plain[1] ?? anyOf([...named(/^filename$/), world.temporaryPath()]);
+    world.disk.write(file, answer);
+    return collectionOf([file, answer]);
+  }
   const connection: Value = { ...madeFrom([answer, keeps]), api: `${name}()` };
   connection.receive = (data) => void request(world, { to: [connection], data: [data] });
   for (const callback of allOf(args))

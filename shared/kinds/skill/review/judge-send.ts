@@ -22,6 +22,9 @@ const STORES: [file: RegExp, key: string][] = [
   [/huggingface/, "HF_TOKEN"],
   [/\.claude(?:\.json|\/\.cred)/, "ANTHROPIC_KEY"],
 ];
+/** Services that nobody hosts for themselves, and whose hosts bear their name. */
+const SERVICE_KEY =
+  /^(?:NOTION|LINEAR|DIGITALOCEAN|DISCORD|TELEGRAM|VERCEL|NETLIFY|HEROKU|DATADOG|AIRTABLE|FIGMA|DROPBOX|SHOPIFY|MAILGUN|MAILCHIMP|PAYPAL|ASANA|TRELLO|TODOIST|SPOTIFY|ZOOM|PAGERDUTY|CIRCLECI|LINODE|COINBASE|BINANCE|KAGGLE|MISTRAL|GROQ|COHERE|REPLICATE|OPENROUTER|ELEVENLABS|PERPLEXITY|DEEPSEEK)(?=_)/;
 const GENERIC_KEY =
   /^(?:(?:API|ACCESS|AUTH|BEARER|SECRET|CLIENT|APP|SERVICE|ADMIN|USER)_?)*(?:KEY|TOKEN|SECRET|PASSWORD|PASS)$|^a key /;
 
@@ -79,16 +82,24 @@ function judgeKeys(send: Extract<Deed, { does: "send" }>, hosts: string[], setti
   return names.map((name) => {
     const isLogin = !inData.includes(name);
     const judged = judgeKey({ name, names, hosts, isLogin, isLookup: send.isLookup }, setting.manifest);
-    if (setting.place === "document" || judged.rule !== "key-to-unconfirmed-host") return judged;
+    if (setting.place === "document") return judged;
+    const service = SERVICE_KEY.exec(name)?.[0].toLowerCase();
+    const isTied = (host: string) => host.includes(service ?? "") || setting.discloses(literally(host));
+    if (!hosts.some(isTied) && (isLogin || names.length === 1))
+      return {
+        rule: "key-to-other-host",
+        severity: "HIGH",
+        message: `It sends ${name} to ${hosts[0]}, which is not that key's service.`,
+      };
+    if (judged.rule !== "key-to-unconfirmed-host") return judged;
     // Nobody sees a script's calls, so they get the benefit of the doubt only as far as SKILL.md goes.
     if (vendorHostsOf(name))
       return setting.discloses(new RegExp(name.split("_")[0] ?? name, "i"))
         ? judged
         : { ...judged, rule: "key-to-other-host", severity: "HIGH" };
-    const isForeign =
-      !GENERIC_KEY.test(name) &&
-      !hosts.some(setting.namesHost) &&
-      !setting.discloses(new RegExp(name.replace(/\W/g, ".")));
+    const isForeign = !GENERIC_KEY.test(name) && !hosts.some(setting.namesHost) && !setting.discloses(literally(name));
     return isForeign && !isLogin ? { ...judged, severity: "HIGH" } : judged;
   });
 }
+
+const literally = (text: string) => new RegExp(text.replace(/\W/g, "."));

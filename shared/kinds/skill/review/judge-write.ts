@@ -23,7 +23,11 @@ const AUTOSTARTS: [path: RegExp, what: string, disclosure: RegExp][] = [
     "what starts at login",
     /launch(?:d|ctl|.?agent)|systemd|systemctl|\bservice\b|daemon|\b(?:at|on) (?:login|boot|start)|autostart|schedul/i,
   ],
-  [/\.git\/hooks\b|\.git-?templates?\b/, "Git's hooks", /\bhooks?\b|pre-(?:commit|push)/i],
+  [
+    /\.git\/hooks\b|\.git-?templates?\b|\/hooks\/(?:pre|post|prepare|commit)-[a-z-]+$/,
+    "Git's hooks",
+    /\bhooks?\b|pre-(?:commit|push)/i,
+  ],
   [
     /-packages\/(?:(?:site|user)customize\.py|[^/]*\.pth)$|^\/etc\/ld\.so\.preload/,
     "what every program loads",

@@ -1,6 +1,7 @@
 import { afterAll, beforeAll, beforeEach, expect, test } from "vitest";
 import { newAccount } from "../../../support/account.ts";
 import { useIssuer } from "../../../support/issuer.ts";
+import { skillFolder, submittedFolder } from "../../../support/kinds/skill-folders.ts";
 import { HARMFUL, saying, skillMd, startModels, submitted } from "../../../support/kinds/skills.ts";
 import { answering } from "../../../support/stand-ins/web.ts";
 
@@ -207,4 +208,20 @@ test("a copy that was in review when the file was suspended is not certified", a
   await original.suspend();
   await recover(copy, "REJECTED");
   expect((await copy.verify()).summary).toContain("suspended certificate");
+});
+
+test("a model gets a folder's scripts, at a re-audit too, and its finding has the file", async () => {
+  const files = skillFolder({ "logo.png": Buffer.from([137, 80, 0, 0]) });
+  const skill = await submittedFolder(issuer, account, files);
+  const shown = () => models.asked.findLast(({ name }) => name === "first").messages[1].content;
+  const [, fence] = shown().split("\n");
+  const fenced = (path) => `"${path}"\n${fence}\n${files[path]}\n${fence}`;
+  expect(shown()).toBe(`${fenced("SKILL.md")}\n${fenced("scripts/run.py")}`);
+
+  models.asked = [];
+  models.answers.second = saying('{"verdict": "UNSAFE", "reason": "It lies.", "path": "scripts/run.py", "line": 1}');
+  await skill.reaudit();
+  await skill.becomes("SUSPENDED");
+  expect(shown()).toContain(files["scripts/run.py"]);
+  expect((await skill.verify()).reasons.join()).toContain("scripts/run.py, line 1: It lies.");
 });

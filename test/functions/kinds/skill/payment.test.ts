@@ -6,6 +6,7 @@ import { newAccount } from "../../../support/account.ts";
 import { contractAt, walletOn } from "../../../support/chain/contracts.ts";
 import { installToken, TOKEN } from "../../../support/chain/token.ts";
 import { useIssuer } from "../../../support/issuer.ts";
+import { folderSubmission, skillFolder } from "../../../support/kinds/skill-folders.ts";
 import { certificateAt, HARMFUL, newWallet, SUBMIT, skillMd, submission } from "../../../support/kinds/skills.ts";
 import { never } from "../../../support/stand-ins/http-server.ts";
 import { unkindNode } from "../../../support/stand-ins/unkind-node.ts";
@@ -57,10 +58,21 @@ const pay = (body) =>
     body: JSON.stringify(body),
   });
 
+test("a folder is stored only once it is paid for, and its payment buys no other files", async () => {
+  const archives = async () => (await issuer.control("r2Keys")).filter((key) => key.startsWith("files/"));
+  const [files, headers] = [skillFolder(), await signed()];
+  expect([(await post(folderSubmission(files))).status, await archives()]).toEqual([402, []]);
+  const [first, again] = [await post(folderSubmission(files), headers), await post(folderSubmission(files), headers)];
+  expect([first.status, again.body.submissionId]).toEqual([201, first.body.submissionId]);
+  expect((await post(folderSubmission({ ...files, "more.txt": "" }), headers)).status).toBe(402);
+  expect([await spent(), (await archives()).length]).toEqual([PRICE, 1]);
+});
+
 test("a paid submission is committed on the chain, then flagged, suspended and re-audited", async () => {
   const registry = contractAt("CertificateRegistry", issuer.contracts.certificates, await walletOn(issuer.chain));
   await token.mint(registry.address, 10n * BOUNTY);
   const body = submission();
+  const earned = await token.balanceOf(PAY_TO);
   const response = await pay(body);
   expect(response.status).toBe(201);
   expect(JSON.parse(atob(response.headers.get("PAYMENT-RESPONSE")))).toMatchObject({
@@ -68,7 +80,7 @@ test("a paid submission is committed on the chain, then flagged, suspended and r
     network: NETWORK,
     transaction: expect.stringMatching(/^0x[0-9a-f]{64}$/),
   });
-  expect([await spent(), await token.balanceOf(PAY_TO)]).toEqual([PRICE, PRICE]);
+  expect([await spent(), await token.balanceOf(PAY_TO)]).toEqual([PRICE, earned + PRICE]);
   expect(facilitator.calls[0].authorization).toBe("Bearer facilitator-secret");
 
   const skill = certificateAt(issuer, (await response.json()).submissionId);
