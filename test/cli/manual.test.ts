@@ -7,6 +7,7 @@ import { expect, test } from "vitest";
 import { TelemetryRecorder } from "../../shared/client/telemetry-recorder.ts";
 import { newAccount } from "../support/account.ts";
 import { BIN, workDir } from "../support/cli.ts";
+import { skillFolder, writeFolder } from "../support/kinds/skill-folders.ts";
 import { skillMd } from "../support/kinds/skills.ts";
 import { reservePort } from "../support/ports.ts";
 import { useIssuerOnWeb } from "../support/stand-ins/web.ts";
@@ -102,6 +103,19 @@ test("skill certificates", async () => {
   expect(await run(status.replace("ID", id), verify)).toContain("APPROVED");
 });
 
+test("skill folders", async () => {
+  const [check, submit, add, verify] = linesOf("docs/skill-folders.md", "skills add");
+  const { run, cwd } = terminal({ HOME: workDir(), DISABLE_TELEMETRY: "1", DO_NOT_TRACK: "1" });
+  writeFolder(join(cwd, "weather"), skillFolder({ "é 1.txt": "", Z: "" }));
+  const [id] = /\b[0-9a-f]{24}\b/.exec(await run(check, submit));
+  await issuer.anchored();
+  const install = add.replace("https://marks.example/skills/ID", `${issuer.url}/skills/${id} -a codex -y`);
+  await run(`skills() { "${process.execPath}" "${ROOT}/node_modules/skills/bin/cli.mjs" "$@"; }`, install);
+  expect(await run(verify)).toMatch(/^\.agents\S+ +certified/);
+  const { coverage } = await issuer.json(`/api/v1/public/certificates/${id}/verify`);
+  expect(await run(...linesOf("docs/skill-folders.md", "sha256sum"))).toContain(coverage.folderHash);
+});
+
 test("takedowns", async () => {
   expect(await terminal().run(...linesOf("docs/takedowns.md", "--dry-run"))).toMatch(
     /would end: \d.*withdrawn: \d.*private files.*Lifted/s,
@@ -112,12 +126,13 @@ test("the review's rates", async () => {
   const { run, save, cwd } = terminal();
   save("SKILL.md", skillMd());
   const [line] = linesOf("docs/skill-review.md", "skill-rates");
-  const [, rejected, all] = /harmful samples.*: (\d+) of (\d+)/.exec(
-    await run(`cd "${ROOT}"`, line.replace("FOLDER", cwd)),
-  );
-  expect(read("docs/skill-review.md")).toContain(
-    `| ${all} held-out harmful samples, model-labelled | Rejected | ${rejected} (`,
-  );
+  const printed = await run(`cd "${ROOT}"`, line.replace("FOLDER", cwd));
+  for (const set of ["files", "folders"]) {
+    const [, rejected, all] = new RegExp(`harmful ${set}.*: (\\d+) of (\\d+)`).exec(printed);
+    expect(read("docs/skill-review.md")).toContain(
+      `| ${all} held-out harmful ${set}, model-labelled | Rejected | ${rejected} (`,
+    );
+  }
 });
 
 test("the deploy commands make a plan, and doctor passes a live instance", async () => {
