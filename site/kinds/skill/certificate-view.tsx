@@ -8,14 +8,13 @@ import { callApi } from "../../browser/call-api.ts";
 import { brand } from "../../browser/document.ts";
 import { useAsync } from "../../browser/use-async.ts";
 import { Hash } from "../../components/copy.tsx";
-import { Facts, Notice, Section } from "../../components/layout.tsx";
+import { Facts, Notice, Pending, Section } from "../../components/layout.tsx";
 import { TONE_SIGNALS } from "../../components/results.tsx";
 import type { WithKinds } from "../../marks/kind.ts";
 import { checkShown } from "../../marks/load-verifier.ts";
 import { MarkPage } from "../../marks/mark-page.tsx";
 import type { Wording } from "../../marks/mark-verdict.tsx";
 import { SERVERS_WORD } from "../../marks/provenance.tsx";
-import { Compare, FlagForm } from "./certificate-forms.tsx";
 import { Files, Install } from "./files.tsx";
 import { Council, Findings } from "./review.tsx";
 
@@ -58,6 +57,8 @@ export function CertificateView({ id, kinds }: WithKinds & { id: string }) {
 function Certificate({ record }: { record: FullRecord }) {
   const { submissionId: id } = record;
   const live = useAsync(() => callApi<LiveStatus>(`${CERTIFICATES_PATH}/${id}/live-status`), [id]).value;
+  // They are far down the page, and the verdict does not wait for them.
+  const forms = useAsync(() => import("./certificate-forms.tsx"), []);
   const monitoring = live?.monitoring ?? null;
   return (
     <>
@@ -71,8 +72,8 @@ function Certificate({ record }: { record: FullRecord }) {
       {record.coverage.folderHash && <Files record={record} />}
       <Council record={record} />
       <Record record={record} monitoring={monitoring} />
-      <Compare record={record} />
-      {record.payloadHash && <FlagForm id={id} />}
+      {forms.value ? <forms.value.Compare record={record} /> : <Pending error={forms.error} what="the forms" />}
+      {forms.value && record.payloadHash && <forms.value.FlagForm id={id} />}
     </>
   );
 }
