@@ -79,10 +79,12 @@ function Certificate({ record }: { record: FullRecord }) {
 }
 
 /** None of these ends a certificate. */
-function warningsOf({ warnings = [], coverage: { notCovered } }: FullRecord): string[] {
+function warningsOf({ warnings = [], retainedWarnings, coverage: { notCovered } }: FullRecord): string[] {
   const files = `${notCovered.slice(0, 3).join(", ")}${notCovered.length > 3 ? " and more" : ""}`;
   return [
     notCovered.length > 0 && `It names files that are not covered by the review: ${files}.`,
+    retainedWarnings.some(({ rule, severity }) => rule === "not-reviewed" && severity === "MEDIUM") &&
+      "It has code that the review could not read. See the findings.",
     warnings.includes("endpoint_failed") && "An endpoint that it declares failed its last probe.",
     warnings.includes("source_mismatch") &&
       "The file at this skill’s source link is not the one that was reviewed. Compare your copy below.",

@@ -77,13 +77,16 @@ export class FileReview {
             { invisible: [] },
           ),
         );
-        return { remits: merged([commands, only("actions", [notReviewed(1, role.what, role)])]), reading: "none" };
+        commands.actions.push(notReviewed(1, role.what, role.runsAsItIs ? "MEDIUM" : "LOW"));
+        return { remits: commands, reading: "none" };
       }
       case "data": {
-        const embedded = this.#ofEmbedded(path, role.text ?? "");
+        if (role.text === null)
+          return { remits: only("actions", [notReviewed(1, "binary data", "INFO")]), reading: "data" };
+        const embedded = this.#ofEmbedded(path, role.text);
         // An agent reads what SKILL.md points it to, whatever its ending.
-        const isRead = role.text !== null && this.#skillText.includes(path);
-        const asProse = byPiece(path, isRead ? (role.text ?? "") : "", (lines) =>
+        const isRead = this.#skillText.includes(path);
+        const asProse = byPiece(path, isRead ? role.text : "", (lines) =>
           this.#ofPassages(passagesOf(lines), { invisible: hiddenTextIn(lines) }),
         );
         return {

@@ -53,9 +53,9 @@ export function roleOf({ path, bytes }: FolderFile): Role {
 
 export const NOT_FOLLOWED = "code that could not be followed to its end";
 
-export function notReviewed(line: number, what: string, { runsAsItIs = true } = {}): Finding {
+export function notReviewed(line: number, what: string, severity: Finding["severity"] = "MEDIUM"): Finding {
   const message = `It is ${what}, so it is pinned by its hash and not reviewed.`;
-  return { rule: "not-reviewed", severity: runsAsItIs ? "MEDIUM" : "LOW", message, line, excerpt: "" };
+  return { rule: "not-reviewed", severity, message, line, excerpt: "" };
 }
 
 function isMinified(code: string): boolean {

@@ -28,7 +28,7 @@ describe("the sample folders", () => {
   test("no honest one is", () => {
     const samples = folderSamples("ordinary");
     expect(samples.filter(({ files }) => faults(files).length > 0).map(({ name }) => name)).toEqual([]);
-    expect(samples).toHaveLength(85);
+    expect(samples).toHaveLength(115);
   });
 });
 
@@ -130,6 +130,12 @@ test.each([
   const { votes, readings } = review({ [path]: content });
   expect(findingsOf(votes)).toMatchObject([{ rule: "not-reviewed", severity: "MEDIUM", path }]);
   expect(readings.get(path)).toBe("none");
+});
+
+test("a binary that cannot run is named, and is no warning", () => {
+  expect(findings({ "a.png": Buffer.from([137, 80, 0, 0]) })).toMatchObject([
+    { rule: "not-reviewed", severity: "INFO", path: "a.png" },
+  ]);
 });
 
 const PADDING = `${"#".repeat(999)}\n`.repeat(300);
