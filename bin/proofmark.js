@@ -6,24 +6,19 @@ import module, { createRequire } from "node:module";
 import { constants } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { stopWithParentUnderNpm } from "./stop-with-parent.js";
 
-// The CLI is one large bundle, and starts faster when it is compiled only once.
+// A command starts faster when its code is compiled only once.
 module.enableCompileCache?.();
 
 const main = new URL("../dist/cli/main.js", import.meta.url);
 const [major = 0, minor = 0] = process.versions.node.split(".").map(Number);
 
-// npm and npx pass a signal on to their shell alone, and dash dies of it without passing it further.
-if (/^(node bin\/)?['"]?proofmark[^&]*$/.test(process.env.npm_lifecycle_script ?? "")) stopWithParent();
+stopWithParentUnderNpm();
 
 if (!existsSync(main)) fail("it is not built; run `npm run build` in its folder");
 else if (major > 22 || (major === 22 && minor >= 19)) await import(main.href);
 else runOnBundledNode();
-
-function stopWithParent() {
-  const parent = process.ppid;
-  setInterval(() => process.ppid !== parent && process.kill(process.pid, "SIGTERM"), 100).unref();
-}
 
 function runOnBundledNode() {
   const folder = dirname(createRequire(import.meta.url).resolve("node/package.json"));

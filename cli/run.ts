@@ -1,40 +1,20 @@
 import { CommanderError } from "commander";
 import { messageOf } from "../shared/errors.ts";
-import { KIND_RULES } from "../shared/kinds/index.ts";
-import { addAccounts } from "./commands/accounts.ts";
-import { addBackup } from "./commands/backup.ts";
-import { addDeploy } from "./commands/deploy.ts";
-import { addDev } from "./commands/dev.ts";
-import { addDoctor } from "./commands/doctor.ts";
-import { addEmbed } from "./commands/embed.ts";
-import { addFailures } from "./commands/failures.ts";
-import { addKeysRotate } from "./commands/keys-rotate.ts";
-import { addLogAudit } from "./commands/log-audit.ts";
-import { addRestore } from "./commands/restore.ts";
-import { addTakedown } from "./commands/takedown.ts";
-import { addTrustPull } from "./commands/trust-pull.ts";
-import { addVerify } from "./commands/verify.ts";
-import { packageVersion } from "./files/package-files.ts";
+import { ENGINE_COMMANDS } from "./commands/index.ts";
+import { packageManifest } from "./files/package-files.ts";
 import { KINDS } from "./kinds/index.ts";
-import type { CommandsByAudience } from "./terminal/command.ts";
-import { AUDIENCES, Command } from "./terminal/command.ts";
+import type { CommandsByAudience } from "./marks/kind.ts";
+import { Command } from "./terminal/command.ts";
 import { EXIT, Rejected } from "./terminal/exit.ts";
 import { warn } from "./terminal/print.ts";
 
-const ENGINE_COMMANDS: CommandsByAudience = {
-  start: [(program) => addDev(program, KINDS), addDeploy],
-  anyone: [(program) => addVerify(program, KINDS, KIND_RULES), addTrustPull, (program) => addLogAudit(program, KINDS)],
-  holders: [(program) => addEmbed(program, KINDS)],
-  issuer: [
-    (program) => addDoctor(program, KINDS),
-    addFailures,
-    addAccounts,
-    (program) => addTakedown(program, KINDS),
-    addBackup,
-    (program) => addRestore(program, KINDS),
-    addKeysRotate,
-  ],
-};
+/** In order. */
+const HEADINGS: [keyof CommandsByAudience, string][] = [
+  ["start", "Getting started:"],
+  ["anyone", "For anyone checking a mark:"],
+  ["holders", "For holders of marks, and their auditors:"],
+  ["issuer", "For the issuer:"],
+];
 
 /** Runs one command line, and leaves its result in `process.exitCode`. */
 export async function run(args: string[]): Promise<void> {
@@ -52,7 +32,7 @@ export async function run(args: string[]): Promise<void> {
 export function createProgram(): Command {
   const program = new Command("proofmark")
     .description("Trust marks that can be checked without trusting the issuer.")
-    .version(packageVersion())
+    .version(packageManifest().version)
     .enablePositionalOptions()
     .option("--server <url>", "the issuer (default: $PROOFMARK_SERVER, or the local instance)")
     .option("--token <token>", "the admin token or an API key (default: $PROOFMARK_TOKEN, or the local instance's)")
@@ -60,13 +40,36 @@ export function createProgram(): Command {
     // A usage error repeats what was typed, which in a script may be anyone's text.
     .configureOutput({ outputError: (text) => warn(...text.trimEnd().split(/\n(?=\(Did you mean)/)) })
     .example("dev", "verify shop.example --server https://marks.example", "verify --help")
-    .exitOverride();
+    .exitOverride()
+    .hook("preSubcommand", (_program, named) => (named as Command).complete());
 
   const lists = [ENGINE_COMMANDS, ...KINDS.map(({ commands }) => commands)];
-  for (const audience of Object.keys(AUDIENCES) as (keyof typeof AUDIENCES)[]) {
-    program.commandsGroup(AUDIENCES[audience]);
-    for (const add of lists.flatMap((commands) => commands[audience] ?? [])) add(program);
+  for (const [audience, heading] of HEADINGS) {
+    for (const listed of lists.flatMap((commands) => commands[audience] ?? [])) {
+      const command = "group" in listed ? program.member(listed.group) : program.command(listed.usage);
+      if ("usage" in listed)
+        command
+          ?.description(listed.description)
+          .aliases(listed.alias ? [listed.alias] : [])
+          .helpGroup(heading);
+      command?.later(async () => (await listed.load())(command, KINDS));
+    }
+    if (audience === "start") addHelp(program).helpGroup(heading);
   }
-  // Last, or the groups of commands would inherit its heading.
-  return program.commandsGroup(AUDIENCES.start).helpCommand(true);
+  return program;
+}
+
+/** Commander's own would print a command's help before its options are loaded. */
+function addHelp(program: Command): Command {
+  return program
+    .helpCommand(false)
+    .command("help [command]")
+    .description("display help for command")
+    .example("help verify")
+    .allowExcessArguments()
+    .action(async (name: string | undefined) => {
+      const named = name === undefined ? program : program.member(name);
+      await named?.complete();
+      (named ?? program).help({ error: !named });
+    });
 }

@@ -11,8 +11,7 @@ const DESCRIPTIONS = {
   restore: "end a suspension",
 };
 
-export function addAccounts(program: Command): void {
-  const accounts = program.command("accounts").alias("account").description("manage applications and accounts");
+export function defineAccounts(accounts: Command): void {
   serverCommand(accounts, "list")
     .description("list applications and accounts, newest first")
     .example("accounts list --status pending")

@@ -11,7 +11,7 @@ import { runningInstance } from "../state/instance-file.ts";
 import { readLocalState } from "../state/local-state.ts";
 import type { Command } from "../terminal/command.ts";
 import { Rejected } from "../terminal/exit.ts";
-import { type ServerOptions, serverCommand } from "../terminal/options.ts";
+import { type ServerOptions, withServerOptions } from "../terminal/options.ts";
 import { report, warn } from "../terminal/print.ts";
 import { progressBar } from "../terminal/progress-bar.ts";
 
@@ -28,9 +28,8 @@ interface Progress {
   done: Map<string, number>;
 }
 
-export function addBackup(program: Command): void {
-  serverCommand(program, "backup [file]")
-    .description("save every registry and the log to one file; run it again to resume")
+export function defineBackup(command: Command): void {
+  withServerOptions(command)
     .example("backup monday.backup --server https://marks.example")
     .option("--out <file>", "the same as the argument (default: proofmark.backup)")
     .option("--freeze", "stop the instance's writes FOR GOOD, so that the backup can continue the same log")

@@ -1,10 +1,9 @@
 import type { DeployOptions } from "../deploy/run-deploy.ts";
+import { needFullPackage } from "../files/package-files.ts";
 import type { Command } from "../terminal/command.ts";
 
-export function addDeploy(program: Command): void {
-  program
-    .command("deploy")
-    .description("deploy the contracts and the Worker; run it again to resume or to upgrade")
+export function defineDeploy(command: Command): void {
+  command
     .example('deploy --url https://marks.example --rpc "$RPC" --public-rpc "$PUBLIC_RPC" --key-file funded.key')
     .option("--url <url>", "the issuer's address, which becomes the log's permanent origin")
     .option("--rpc <url>", "the Worker's chain endpoint, kept secret; several with commas (default: $RPC_URLS)")
@@ -19,5 +18,8 @@ export function addDeploy(program: Command): void {
     .option("--successor", "make an empty Worker with a new log, for a backup that was not frozen")
     .option("--replace-dns", "take the host name although it has a DNS record, or leads to another Worker")
     .option("--dry-run", "print the plan, and change nothing")
-    .action(async (options: DeployOptions) => (await import("../deploy/run-deploy.ts")).runDeploy(options));
+    .action(async (options: DeployOptions) => {
+      needFullPackage("`deploy`");
+      await (await import("../deploy/run-deploy.ts")).runDeploy(options);
+    });
 }

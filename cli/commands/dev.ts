@@ -1,3 +1,4 @@
+import { needFullPackage } from "../files/package-files.ts";
 import type { Instance } from "../local/instance.ts";
 import { fromEnvironment, PASSED_ON } from "../local/local-settings.ts";
 import type { CliKind, Welcome } from "../marks/kind.ts";
@@ -7,10 +8,8 @@ import { stateDir } from "../state/state-dir.ts";
 import type { Command } from "../terminal/command.ts";
 import { print, table, warn } from "../terminal/print.ts";
 
-export function addDev(program: Command, kinds: readonly CliKind[]): void {
-  program
-    .command("dev")
-    .description("run a local chain, the contracts, the Worker and the site")
+export function defineDev(command: Command, kinds: readonly CliKind[]): void {
+  command
     .example("dev --no-demo")
     .option("--no-demo", "start without the demo marks")
     .addHelpText(
@@ -21,6 +20,7 @@ export function addDev(program: Command, kinds: readonly CliKind[]): void {
 }
 
 async function dev({ demo }: { demo: boolean }, kinds: readonly CliKind[]): Promise<void> {
+  needFullPackage("`dev`");
   // Left in place: Ctrl-C arrives twice under npm, and the second must not cut the shutdown short.
   const stopRequested = new Promise<null>((resolve) => {
     for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => resolve(null));
@@ -37,9 +37,10 @@ async function dev({ demo }: { demo: boolean }, kinds: readonly CliKind[]): Prom
   });
 
   const about = { url: instance.url, brand: settings.BRAND_NAME ?? "Proofmark", hasDemo: demo };
+  const demos = await Promise.all(kinds.map((kind) => kind.loadDemo()));
   welcome(
     instance,
-    kinds.flatMap((kind) => kind.demo.welcome?.(about) ?? []),
+    demos.flatMap(({ welcome }) => welcome?.(about) ?? []),
   );
   const chainFailure = await Promise.race([stopRequested, instance.chain.ended]);
   await instance.stop();

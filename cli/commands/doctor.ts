@@ -7,7 +7,7 @@ import type { Command } from "../terminal/command.ts";
 import { diagnosisLines } from "../terminal/diagnosis-lines.ts";
 import { EXIT } from "../terminal/exit.ts";
 import type { ServerOptions } from "../terminal/options.ts";
-import { serverCommand } from "../terminal/options.ts";
+import { withServerOptions } from "../terminal/options.ts";
 import { print, printJson } from "../terminal/print.ts";
 
 interface Options extends ServerOptions {
@@ -16,9 +16,8 @@ interface Options extends ServerOptions {
   mailTo?: string;
 }
 
-export function addDoctor(program: Command, kinds: readonly CliKind[]): void {
-  serverCommand(program, "doctor")
-    .description("check a live instance; exits 1 if a check fails")
+export function defineDoctor(command: Command, kinds: readonly CliKind[]): void {
+  withServerOptions(command)
     .example(
       "doctor --server https://marks.example",
       "doctor --live --mail-to you@shop.example --server https://marks.example",
@@ -32,7 +31,7 @@ export function addDoctor(program: Command, kinds: readonly CliKind[]): void {
       const server = await findServer(options);
       const diagnosis = await callServer<Diagnosis>(server, { path: "/api/admin/doctor" });
       if (!options.json) print(...diagnosisLines(diagnosis));
-      const rehearsals = kinds.flatMap(({ rehearsal }) => rehearsal ?? []);
+      const rehearsals = options.live ? await Promise.all(kinds.flatMap((kind) => kind.loadRehearsal?.() ?? [])) : [];
       const live = options.live ? await runLive(server, { ...options, diagnosis, rehearsals }) : undefined;
       const healthy = diagnosis.healthy && !live?.some(({ result }) => result === "failed");
       process.exitCode = healthy ? EXIT.yes : EXIT.no;

@@ -7,7 +7,7 @@ import type { KindOptions } from "../marks/named-mark.ts";
 import { namedMark, withKindOptions } from "../marks/named-mark.ts";
 import { findServer } from "../remote/server.ts";
 import type { Command } from "../terminal/command.ts";
-import { choiceOption, type ServerOptions, serverCommand } from "../terminal/options.ts";
+import { choiceOption, type ServerOptions, withServerOptions } from "../terminal/options.ts";
 import { print, printJson } from "../terminal/print.ts";
 
 interface Options extends ServerOptions, KindOptions {
@@ -16,9 +16,8 @@ interface Options extends ServerOptions, KindOptions {
   style: BadgeStyle;
 }
 
-export function addEmbed(program: Command, kinds: readonly CliKind[]): void {
-  withKindOptions(serverCommand(program, "embed <target>"), kinds)
-    .description("print the snippet that shows a badge")
+export async function defineEmbed(command: Command, kinds: readonly CliKind[]): Promise<void> {
+  (await withKindOptions(withServerOptions(command), kinds))
     .example("embed shop.example --colorway gold", "embed my-agent --kind card --format markdown --style flat")
     .addOption(choiceOption("--format <name>", "the snippet's language", SNIPPET_FORMATS).default("html"))
     .addOption(choiceOption("--colorway <name>", "the badge's colors", COLORWAYS).default("black"))
@@ -31,11 +30,11 @@ async function embed(
   { colorway, style, format, ...options }: Options,
   kinds: readonly CliKind[],
 ): Promise<void> {
-  const { rules, subject } = await namedMark(typed, options, kinds);
+  const { kind, subject } = await namedMark(typed, options, kinds);
   const { url } = await findServer(options);
   const { name } = await new IssuerClient(url).trustRoot();
   const look = { baseUrl: url, brand: name, colorway, style };
-  const badge = embedOf(rules.addresses, subject.trim(), look);
+  const badge = embedOf(kind.addresses, subject.trim(), look);
   const snippet = renderSnippet(format, badge);
   if (options.json) printJson({ badgeUrl: badge.badgeUrl, verifyUrl: badge.verifyUrl, snippet });
   else print(...snippet.split("\n"));

@@ -3,7 +3,7 @@ import type { FailureList } from "../../shared/issuer/failure.ts";
 import { ask } from "../remote/server.ts";
 import type { Command } from "../terminal/command.ts";
 import type { ServerOptions } from "../terminal/options.ts";
-import { serverCommand } from "../terminal/options.ts";
+import { withServerOptions } from "../terminal/options.ts";
 import { report } from "../terminal/print.ts";
 
 interface Options extends ServerOptions {
@@ -13,9 +13,8 @@ interface Options extends ServerOptions {
 
 const PATH = "/api/admin/failures";
 
-export function addFailures(program: Command): void {
-  serverCommand(program, "failures")
-    .description("list the tasks that have met a permanent error, or retry or drop them")
+export function defineFailures(command: Command): void {
+  withServerOptions(command)
     .example("failures", "failures --retry all", "failures --drop accounts.12")
     .addOption(new Option("--retry <id>", "try it again, once its cause is mended; or `all`").conflicts("drop"))
     .option("--drop <id>", "give it up")

@@ -7,7 +7,7 @@ import { generateStatementKeys, openStatementKeys, publicKeysOf } from "../../sh
 import { fingerprintOf, type TrustRoot } from "../../shared/proof/trust-root.ts";
 import { IssuerClient } from "../../shared/verifier/issuer-client.ts";
 import { findKey } from "../../shared/verifier/key-step.ts";
-import { putSecret } from "../deploy/wrangler.ts";
+import { putSecret, wranglerScript } from "../deploy/wrangler.ts";
 import { writeAtomically } from "../files/files.ts";
 import { callServer, findServer, type Server } from "../remote/server.ts";
 import { noteRotation, readDeployment } from "../state/deployment-file.ts";
@@ -24,8 +24,8 @@ interface Options extends ServerOptions {
   worker?: string;
 }
 
-export function addKeysRotate(program: Command): void {
-  serverCommand(program.command("keys").description("manage the statement keys"), "rotate")
+export function defineKeysRotate(keys: Command): void {
+  serverCommand(keys, "rotate")
     .description("replace the statement keys; if interrupted, run it again")
     .example("keys rotate --server https://marks.example")
     .option(
@@ -37,6 +37,8 @@ export function addKeysRotate(program: Command): void {
 
 async function rotate(options: Options): Promise<void> {
   const server = await findServer(options);
+  // Before new keys are announced, which only wrangler can give to a deployed Worker.
+  if (!server.stateDir) wranglerScript();
   const current = await new IssuerClient(server.url).trustRoot();
 
   // The keys are on disk before anyone hears of them, and a rerun takes them up again. Every later step can be repeated.

@@ -32,8 +32,8 @@ interface Options extends TrustOptions {
   full?: boolean;
 }
 
-export function addLogAudit(program: Command, kinds: readonly CliKind[]): void {
-  withTrustOptions(serverCommand(program.command("log").description("check the transparency log"), "audit"))
+export function defineLogAudit(log: Command, kinds: readonly CliKind[]): void {
+  withTrustOptions(serverCommand(log, "audit"))
     .description("replay the log, resuming from the last audit; exits 1 on a fork, a rollback or a bad entry")
     .example("log audit --watch shop.example")
     .option("--watch <subject>", "list all that was said about one subject (replays from the start)")
@@ -64,8 +64,9 @@ async function replayAndReport(options: Options, kinds: readonly CliKind[]): Pro
     : unpinnedFile(sources.root);
   const save = (state: AuditState) => writeAtomically(file, JSON.stringify(state));
 
-  const { watch } = options;
-  const subjects = watch ? kinds.flatMap((kind) => kind.subjects?.inLog(watch) ?? watch.trim()) : [];
+  const { watch = "" } = options;
+  const readers = watch ? await Promise.all(kinds.map((kind) => kind.loadSubjects?.())) : [];
+  const subjects = readers.flatMap((reader) => reader?.inLog(watch) ?? watch.trim());
   const watched: (Statement & { index: number })[] = [];
   const bar = progressBar("Replaying", "entries", options);
   let resumedAt = 0;

@@ -4,6 +4,7 @@ import { sizeOf } from "../../shared/backup/format.ts";
 import { InvalidInput } from "../../shared/errors.ts";
 import { IssuerClient } from "../../shared/verifier/issuer-client.ts";
 import { isFile } from "../files/files.ts";
+import { needFullPackage } from "../files/package-files.ts";
 import { saveChainDump } from "../local/chain.ts";
 import { fromEnvironment } from "../local/local-settings.ts";
 import { withBriefInstance } from "../local/with-issuer.ts";
@@ -15,7 +16,7 @@ import { successorOf } from "../state/issuer-keys.ts";
 import { localStateFile, readLocalState, updateLocalState, writeLocalState } from "../state/local-state.ts";
 import { createStateDir, stateDir } from "../state/state-dir.ts";
 import type { Command } from "../terminal/command.ts";
-import { type ServerOptions, serverCommand } from "../terminal/options.ts";
+import { type ServerOptions, withServerOptions } from "../terminal/options.ts";
 import { report } from "../terminal/print.ts";
 import { progressBar } from "../terminal/progress-bar.ts";
 
@@ -25,15 +26,15 @@ interface Options extends ServerOptions {
   successor?: boolean;
 }
 
-export function addRestore(program: Command, kinds: readonly CliKind[]): void {
-  serverCommand(program, "restore <file>")
-    .description("load a backup into an empty deployment (--server), or into a new local state folder")
+export function defineRestore(command: Command, kinds: readonly CliKind[]): void {
+  withServerOptions(command)
     .example("restore monday.backup --server https://marks.example")
     .option("--successor", "locally: go on as a successor even from a frozen backup")
     .action((file: string, options: Options) => restore(file, options, kinds));
 }
 
 async function restore(file: string, options: Options, kinds: readonly CliKind[]): Promise<void> {
+  if (!options.server) needFullPackage("a local restore", "name a deployment with --server");
   if (!isFile(file)) throw new InvalidInput(`there is no file ${file}`);
   // All of it is checked before anything is touched.
   const { header, isComplete } = await readBackup(file, () => {});

@@ -6,7 +6,7 @@ import { formatTime } from "../../shared/time.ts";
 import type { CliKind } from "../marks/kind.ts";
 import { ask, askAll } from "../remote/server.ts";
 import type { Command } from "../terminal/command.ts";
-import { choiceOption, type ServerOptions, serverCommand } from "../terminal/options.ts";
+import { choiceOption, type ServerOptions, withServerOptions } from "../terminal/options.ts";
 import { report } from "../terminal/print.ts";
 
 const PATH = "/api/admin/takedowns";
@@ -20,10 +20,9 @@ interface Options extends ServerOptions {
   dryRun?: boolean;
 }
 
-export function addTakedown(program: Command, kinds: readonly CliKind[]): void {
-  const names = kinds.map(({ rules }) => rules.addresses.kind);
-  serverCommand(program, "takedown [subject]")
-    .description("withdraw a subject's marks, or all of an account's, for good, and block it")
+export function defineTakedown(command: Command, kinds: readonly CliKind[]): void {
+  const names = kinds.map(({ addresses }) => addresses.kind);
+  withServerOptions(command)
     .example(
       'takedown my-agent --kind card --reason "It uploads private files"',
       'takedown --account acct_0123456789abcdef01234567 --reason "Fraud" --dry-run',

@@ -5,8 +5,8 @@ import type { Command } from "../terminal/command.ts";
 import { serverCommand } from "../terminal/options.ts";
 import { print, printJson, table, warn } from "../terminal/print.ts";
 
-export function addTrustPull(program: Command): void {
-  serverCommand(program.command("trust").description("pin an issuer's trust root"), "pull")
+export function defineTrustPull(trust: Command): void {
+  serverCommand(trust, "pull")
     .description("save the trust root; a later pull accepts only changes that the pinned keys signed")
     .example("trust pull --server https://marks.example")
     .option("--out <folder>", "where to keep it", DEFAULT_TRUST_DIR)

@@ -1,11 +1,9 @@
 import { InvalidInput, Unavailable } from "../../shared/errors.ts";
-import type { KindRules, Verified } from "../../shared/marks/kind.ts";
+import type { Verified } from "../../shared/marks/kind.ts";
+import { MAX_EVIDENCE_BYTES, openEvidence } from "../../shared/marks/open-evidence.ts";
 import { verifyMark } from "../../shared/marks/verify-mark.ts";
-import { verifyStatement } from "../../shared/marks/verify-statement.ts";
-import { parseEvidence } from "../../shared/proof/parse-envelope.ts";
-import { parseJson } from "../../shared/text/parse-json.ts";
-import type { Trust } from "../../shared/verifier/sources.ts";
 import { isFile, readFile } from "../files/files.ts";
+import { addressedMark, rulesOf } from "../marks/addressed-mark.ts";
 import type { CliKind } from "../marks/kind.ts";
 import type { KindOptions } from "../marks/named-mark.ts";
 import { hasSubjectHint, namedMark, withKindOptions } from "../marks/named-mark.ts";
@@ -14,7 +12,7 @@ import type { TrustOptions } from "../remote/trust.ts";
 import { pinnedRoot, sourcesFor, withTrustOptions } from "../remote/trust.ts";
 import type { Command } from "../terminal/command.ts";
 import { rejectingInvalid } from "../terminal/exit.ts";
-import { serverCommand } from "../terminal/options.ts";
+import { withServerOptions } from "../terminal/options.ts";
 
 interface Options extends TrustOptions, KindOptions {
   offline?: boolean;
@@ -22,41 +20,40 @@ interface Options extends TrustOptions, KindOptions {
 
 const LOOKS_LIKE_FILE = /\.(json|svg)$|^\.{0,2}[\\/][^/]/i;
 
-/** `rules` judge a saved proof, which can be of any kind. */
-export function addVerify(program: Command, kinds: readonly CliKind[], rules: readonly KindRules[]): void {
-  const command = withTrustOptions(serverCommand(program, "verify <subject-or-file>"))
-    .description("check a mark or a saved proof yourself; exits 0 verified, 1 not verified, 2 could not check")
-    .example("verify shop.example", "verify my-agent --kind card", "verify shop.example.proof.json --offline")
+export async function defineVerify(command: Command, kinds: readonly CliKind[]): Promise<void> {
+  withTrustOptions(withServerOptions(command))
+    .example(
+      "verify shop.example",
+      'verify "https://marks.example/verify/?card=my-agent"',
+      "verify my-agent --kind card",
+      "verify shop.example.proof.json --offline",
+    )
     .option("--offline", "use no network; revocation is then not checked");
   for (const option of kinds.flatMap((kind) => kind.verifyOptions?.() ?? [])) command.addOption(option);
-  withKindOptions(command, kinds).action((argument: string, options: Options) =>
-    printVerification({ subject: argument, json: options.json }, async () => {
-      const mayBeFile = !hasSubjectHint(options, kinds);
-      if (mayBeFile && isFile(argument)) return verifyFile(argument, options, { kinds, rules });
-      if (mayBeFile && LOOKS_LIKE_FILE.test(argument)) throw new InvalidInput(`there is no file ${argument}`);
-      if (options.offline) throw new InvalidInput("--offline needs a saved proof file; a look-up reads the chain");
-      return verifyMark(await namedMark(argument, options, kinds), await sourcesFor(options));
-    }),
+  (await withKindOptions(command, kinds)).action((argument: string, options: Options) =>
+    printVerification({ subject: argument, json: options.json }, () => verify(argument, options, kinds)),
   );
 }
 
-async function verifyFile(
-  path: string,
-  options: Options,
-  { kinds, rules }: { kinds: readonly CliKind[]; rules: readonly KindRules[] },
-): Promise<Verified> {
-  const open = (bytes: Uint8Array) =>
-    kinds.map((kind) => kind.openFile?.(bytes)).find(Boolean) ?? openProof(bytes, rules);
-  const verify = rejectingInvalid(() => readFile(path, open));
+async function verify(argument: string, options: Options, kinds: readonly CliKind[]): Promise<Verified> {
+  const hasHint = await hasSubjectHint(options, kinds);
+  if (!hasHint && isFile(argument)) return verifyFile(argument, options, kinds);
+  const addressed = hasHint || options.offline ? null : await addressedMark(argument, options, kinds);
+  if (addressed) return addressed.refusal ?? verifyMark(addressed, addressed.sources);
+
+  if (!hasHint && LOOKS_LIKE_FILE.test(argument)) throw new InvalidInput(`there is no file ${argument}`);
+  if (options.offline) throw new InvalidInput("--offline needs a saved proof file; a look-up reads the chain");
+  const { kind, subject } = await namedMark(argument, options, kinds);
+  return verifyMark({ rules: await kind.loadRules(), subject }, await sourcesFor(options));
+}
+
+async function verifyFile(path: string, options: Options, kinds: readonly CliKind[]): Promise<Verified> {
+  const rules = await rulesOf(kinds);
+  const verify = rejectingInvalid(() => readFile(path, (bytes) => openEvidence(bytes, rules), MAX_EVIDENCE_BYTES));
   const trust = options.offline ? pinnedRoot(options) : await sourcesFor(options);
   if (!trust)
     throw new Unavailable(
       "no trust root is pinned, and a file cannot vouch for its own keys; run `proofmark trust pull`",
     );
   return verify(trust);
-}
-
-function openProof(bytes: Uint8Array, rules: readonly KindRules[]) {
-  const evidence = parseEvidence(parseJson(bytes));
-  return (trust: Trust) => verifyStatement(evidence, trust, { kinds: rules });
 }

@@ -22,7 +22,7 @@ export async function putSecret({
 export async function wranglerJson(args: string[]): Promise<unknown> {
   // wrangler would copy what it prints, which can be a token, into its log file.
   const env = { ...process.env, WRANGLER_WRITE_LOGS: "false" };
-  const child = spawn(process.execPath, [script(), ...args], { env, stdio: ["ignore", "pipe", "pipe"] });
+  const child = spawn(process.execPath, [wranglerScript(), ...args], { env, stdio: ["ignore", "pipe", "pipe"] });
   const [output, errors, [code]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, "close")]);
   if (code === 0) return JSON.parse(output.slice(output.search(/^[[{]/m)));
   process.stderr.write(errors);
@@ -33,12 +33,19 @@ export async function wranglerJson(args: string[]): Promise<unknown> {
 
 /** A secret goes through standard input, where `ps` cannot see it. */
 export async function wrangler(args: string[], input?: string): Promise<void> {
-  const child = spawn(process.execPath, [script(), ...args], { stdio: [input === undefined ? 0 : "pipe", 2, 2] });
+  const child = spawn(process.execPath, [wranglerScript(), ...args], {
+    stdio: [input === undefined ? 0 : "pipe", 2, 2],
+  });
   child.stdin?.on("error", () => {}).end(input);
   const [code] = await once(child, "close");
   if (code !== 0) throw new Unavailable(`\`wrangler ${args.join(" ")}\` failed; fix that, then run this command again`);
 }
 
-function script(): string {
-  return join(dirname(resolvePackage("wrangler/package.json")), "bin/wrangler.js");
+/** proofmark-cli brings none, and uses one that is installed beside it. */
+export function wranglerScript(): string {
+  try {
+    return join(dirname(resolvePackage("wrangler/package.json")), "bin/wrangler.js");
+  } catch {
+    throw new Unavailable("this needs wrangler: install it beside this package, or install Proofmark's full package");
+  }
 }

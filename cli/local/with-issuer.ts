@@ -1,3 +1,4 @@
+import { needFullPackage } from "../files/package-files.ts";
 import { findServer, type Server } from "../remote/server.ts";
 import { runningInstance } from "../state/instance-file.ts";
 import { stateDir } from "../state/state-dir.ts";
@@ -9,6 +10,7 @@ import { fromEnvironment } from "./local-settings.ts";
 export async function withIssuer<T>(options: ServerOptions, work: (server: Server) => Promise<T>): Promise<T> {
   if (options.server || (await runningInstance(stateDir()))) return work(await findServer(options));
 
+  needFullPackage("a local issuer", "name one with --server");
   warn(`No server is named or running, so a local issuer is used, with its keys in ${stateDir()}.`);
   return withBriefInstance({ token: options.token }, work);
 }

@@ -1,27 +1,35 @@
 import type { Option } from "commander";
-import type { KindRules, Verified } from "../../shared/marks/kind.ts";
-import type { Trust } from "../../shared/verifier/sources.ts";
+import type { Addresses } from "../../shared/marks/addresses.ts";
+import type { KindRules } from "../../shared/marks/kind.ts";
 import type { Server } from "../remote/server.ts";
-import type { CommandsByAudience } from "../terminal/command.ts";
+import type { Command } from "../terminal/command.ts";
 
-/** A kind of mark, as the command sees it. */
+/** A kind of mark, as the command sees it. Every run loads this, so all else is imported on demand. */
 export interface CliKind {
-  rules: KindRules;
+  addresses: Addresses;
+  loadRules(): Promise<KindRules>;
   commands: CommandsByAudience;
-  demo: Demo;
+  loadDemo(): Promise<Demo>;
   /** For a kind whose subjects `verify` and `embed` cannot take just as they are typed. */
-  subjects?: TypedSubjects;
+  loadSubjects?(): Promise<TypedSubjects>;
   /** What it adds to `verify`, which passes the values on to the verifier. */
   verifyOptions?(): Option[];
-  /** For a kind with a file format of its own. Null for any other file. Throws InvalidInput for a damaged one. */
-  openFile?(bytes: Uint8Array): ((trust: Trust) => Promise<Verified>) | null;
   /** For the kind with which `doctor --live` tries the whole path. */
-  rehearsal?: Rehearsal;
+  loadRehearsal?(): Promise<Rehearsal>;
   /** For a kind that rebuilds KV after a restore: its outbox in /api/admin/status, which `restore` waits for. */
   rebuildingOutbox?: string;
 }
 
-interface TypedSubjects {
+/** By the heading of `proofmark --help` that they stand under. */
+export type CommandsByAudience = Partial<Record<"start" | "anyone" | "holders" | "issuer", ListedCommand[]>>;
+
+/** A command as `proofmark --help` lists it, or more members for a group that is listed earlier. */
+export type ListedCommand = ({ usage: string; alias?: string; description: string } | { group: string }) & {
+  /** What gives it its options and its action, once it is named. */
+  load(): Promise<(command: Command, kinds: readonly CliKind[]) => void | Promise<void>>;
+};
+
+export interface TypedSubjects {
   /** Says what was typed. With it, the argument is never a saved proof. */
   option(): Option;
   /** `hint` is that option's value. */

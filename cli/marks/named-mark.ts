@@ -1,17 +1,16 @@
-import type { KindRules } from "../../shared/marks/kind.ts";
 import type { Command } from "../terminal/command.ts";
 import { choiceOption } from "../terminal/options.ts";
-import type { CliKind } from "./kind.ts";
+import type { CliKind, TypedSubjects } from "./kind.ts";
 
 export interface KindOptions {
   kind?: string;
 }
 
 /** `--kind`, and what kinds need in order to read a subject. */
-export function withKindOptions(command: Command, kinds: readonly CliKind[]): Command {
-  const names = kinds.map(({ rules }) => rules.addresses.kind);
+export async function withKindOptions(command: Command, kinds: readonly CliKind[]): Promise<Command> {
+  const names = kinds.map(({ addresses }) => addresses.kind);
   command.addOption(choiceOption("--kind <name>", `the kind of mark (default: ${names[0]})`, names));
-  for (const { subjects } of kinds) if (subjects) command.addOption(subjects.option());
+  for (const subjects of await typedSubjectsOf(kinds)) command.addOption(subjects.option());
   return command;
 }
 
@@ -20,16 +19,21 @@ export async function namedMark(
   typed: string,
   options: KindOptions,
   kinds: readonly CliKind[],
-): Promise<{ rules: KindRules; subject: string }> {
-  const kind = kinds.find(({ rules }) => rules.addresses.kind === options.kind) ?? (kinds[0] as CliKind);
-  return { rules: kind.rules, subject: (await kind.subjects?.resolve(typed, hintFor(kind, options))) ?? typed };
+): Promise<{ kind: CliKind; subject: string }> {
+  const kind = kinds.find(({ addresses }) => addresses.kind === options.kind) ?? (kinds[0] as CliKind);
+  const subjects = await kind.loadSubjects?.();
+  return { kind, subject: (await subjects?.resolve(typed, hintFor(subjects, options))) ?? typed };
 }
 
-/** Whether an option says what the argument is, so that it is not to be taken for a saved proof. */
-export function hasSubjectHint(options: KindOptions, kinds: readonly CliKind[]): boolean {
-  return kinds.some((kind) => hintFor(kind, options) !== undefined);
+/** Whether an option says what the argument is, so that it is neither a saved proof nor a mark's address. */
+export async function hasSubjectHint(options: KindOptions, kinds: readonly CliKind[]): Promise<boolean> {
+  return (await typedSubjectsOf(kinds)).some((subjects) => hintFor(subjects, options) !== undefined);
 }
 
-function hintFor({ subjects }: CliKind, options: object): string | undefined {
-  return subjects && (Reflect.get(options, subjects.option().attributeName()) as string | undefined);
+function typedSubjectsOf(kinds: readonly CliKind[]): Promise<TypedSubjects[]> {
+  return Promise.all(kinds.flatMap((kind) => kind.loadSubjects?.() ?? []));
+}
+
+function hintFor(subjects: TypedSubjects, options: object): string | undefined {
+  return Reflect.get(options, subjects.option().attributeName()) as string | undefined;
 }

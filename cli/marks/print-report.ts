@@ -1,5 +1,5 @@
 import { messageOf } from "../../shared/errors.ts";
-import { type Report, STEP_TITLES } from "../../shared/verifier/report.ts";
+import { type Report, reportWithoutSteps, STEP_TITLES } from "../../shared/verifier/report.ts";
 import { EXIT, Rejected } from "../terminal/exit.ts";
 import { print, printJson } from "../terminal/print.ts";
 
@@ -17,7 +17,7 @@ export async function printVerification(
   } = await verify().catch((error: unknown) => {
     // A script that asked for JSON gets it whatever happens.
     const verdict = error instanceof Rejected ? "not verified" : "could not check";
-    if (json) printJson({ verdict, subject, statementId: null, steps: [], error: messageOf(error) });
+    if (json) printJson(reportWithoutSteps({ verdict, subject, error: messageOf(error) }));
     throw error;
   });
   process.exitCode = EXIT_CODES[report.verdict];

@@ -1,4 +1,3 @@
-import { formatEther } from "viem";
 import { messageOf } from "../../shared/errors.ts";
 import type { Check, Diagnosis } from "../../shared/issuer/diagnosis.ts";
 import type { Server } from "../remote/server.ts";
@@ -9,6 +8,8 @@ import type { Rehearsal, Step } from "./kind.ts";
 
 /** While one of these fails, a mark could not be mined or revoked, and would be left queued. */
 const NEEDED_CHECKS = ["settings", "chain id", "contract code", "writer balance"];
+
+const WEI_A_COIN = 1e18;
 
 // One Ctrl-C can arrive several times, as npm and the launcher pass it on.
 const SAME_KEYSTROKE_MS = 1000;
@@ -71,7 +72,7 @@ export async function runLive(server: Server, plan: Plan): Promise<LiveStep[]> {
 function spendingLines({ diagnosis, rehearsals, mailTo }: Plan, services: string[]): string[] {
   const { writeCostWei } = diagnosis.figures;
   const lines = rehearsals.map(({ subject, transactions, logEntries }) => {
-    const coins = Number(formatEther(BigInt(writeCostWei ?? 0) * BigInt(transactions)));
+    const coins = (Number(writeCostWei ?? 0) * transactions) / WEI_A_COIN;
     const cost =
       writeCostWei === undefined
         ? ""

@@ -6,5 +6,6 @@ import type { CliKind, DemoPages } from "./kind.ts";
 export async function seedDemo(issuer: Server, kinds: readonly CliKind[]): Promise<DemoPages> {
   const holder = await asHolder(issuer, "Demo publisher");
   const platform = await asHolder(issuer, "Demo platform");
-  return Object.assign({}, ...(await Promise.all(kinds.map(({ demo }) => demo.seed({ issuer, holder, platform })))));
+  const seeding = kinds.map(async (kind) => (await kind.loadDemo()).seed({ issuer, holder, platform }));
+  return Object.assign({}, ...(await Promise.all(seeding)));
 }

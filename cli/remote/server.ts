@@ -1,4 +1,6 @@
-import { InvalidInput, Unavailable } from "../../shared/errors.ts";
+import { Unavailable } from "../../shared/errors.ts";
+import { httpOrigin } from "../../shared/net/origins.ts";
+import { isLightPackage } from "../files/package-files.ts";
 import { readDeployment } from "../state/deployment-file.ts";
 import { runningInstance } from "../state/instance-file.ts";
 import { stateDir } from "../state/state-dir.ts";
@@ -23,16 +25,12 @@ export async function findServer({ server, token }: ServerOptions): Promise<Serv
   }
   if (!url)
     throw new Unavailable(
-      "no local instance is running; start one with `proofmark dev`, or name a server with --server",
+      isLightPackage()
+        ? "no issuer is named; give its address with --server, or in PROOFMARK_SERVER"
+        : "no local instance is running; start one with `proofmark dev`, or name a server with --server",
     );
   const deployment = token ? null : readDeployment();
   return { url, token: token ?? (deployment?.url === url ? deployment.adminToken : undefined) };
-}
-
-export function httpOrigin(address: string, what: string): string {
-  if (!/^https?:\/\//i.test(address) || !URL.canParse(address))
-    throw new InvalidInput(`${what} must be an http(s) URL`);
-  return new URL(address).origin;
 }
 
 /** The issuer's own word that it cannot answer now. */

@@ -1,17 +1,16 @@
 import { join } from "node:path";
-import { createRpc } from "../../shared/chain/rpc.ts";
 import { Unavailable } from "../../shared/errors.ts";
+import { httpOrigin } from "../../shared/net/origins.ts";
 import { parseTrustRoot, type TrustRoot } from "../../shared/proof/trust-root.ts";
 import { IssuerClient } from "../../shared/verifier/issuer-client.ts";
-import type { Sources } from "../../shared/verifier/sources.ts";
+import { type Sources, sourcesOf } from "../../shared/verifier/sources.ts";
 import { isFile, readJson } from "../files/files.ts";
 import type { Command } from "../terminal/command.ts";
 import type { ServerOptions } from "../terminal/options.ts";
 import { warn } from "../terminal/print.ts";
-import { findServer, httpOrigin } from "./server.ts";
+import { findServer } from "./server.ts";
 
 export const DEFAULT_TRUST_DIR = "trust";
-const RPC_TIMEOUT_MS = 15_000;
 
 export interface TrustOptions extends ServerOptions {
   trustRoot?: string;
@@ -45,15 +44,10 @@ export function pinnedRoot({ trustRoot }: TrustOptions): TrustRoot | null {
 /** The pinned root and its issuer. With none pinned, the server's own root is used for this run, and the user is told. */
 export async function sourcesFor(options: TrustOptions, pinned = pinnedRoot(options)): Promise<Sources> {
   const url = pinned && !options.server ? new URL(pinned.log.url).origin : (await findServer(options)).url;
-  const issuer = new IssuerClient(url);
-  const root = pinned ?? (await issuer.trustRoot());
+  const root = pinned ?? (await new IssuerClient(url).trustRoot());
   if (!pinned)
     warn(`No trust root is pinned, so the keys come from ${url} itself. Pin them with \`proofmark trust pull\`.`);
   if (options.rpc) httpOrigin(options.rpc, "--rpc");
-  return {
-    root,
-    issuer,
-    mirrorUrl: options.mirror && httpOrigin(options.mirror, "--mirror"),
-    rpc: createRpc({ urls: [options.rpc ?? root.chain.rpcUrl], timeoutMs: RPC_TIMEOUT_MS }),
-  };
+  const mirrorUrl = options.mirror && httpOrigin(options.mirror, "--mirror");
+  return sourcesOf(root, { issuerUrl: url, rpcUrl: options.rpc, mirrorUrl });
 }

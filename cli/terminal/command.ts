@@ -3,9 +3,23 @@ import { Command as Commander } from "commander";
 /** A command whose help ends with examples. A group of commands shows those of its members. */
 export class Command extends Commander {
   readonly #examples: string[] = [];
+  readonly #putOff: (() => Promise<void>)[] = [];
 
   override createCommand(name?: string): Command {
     return new Command(name);
+  }
+
+  member(name: string): Command | undefined {
+    return (this.commands as Command[]).find((member) => [member.name(), ...member.aliases()].includes(name));
+  }
+
+  /** Puts a part of its definition off until `complete`, so that a run loads the code of one command alone. */
+  later(define: () => Promise<void>): void {
+    this.#putOff.push(define);
+  }
+
+  async complete(): Promise<void> {
+    for (const define of this.#putOff.splice(0)) await define();
   }
 
   /** What follows `proofmark` on a command line. */
@@ -24,14 +38,3 @@ export class Command extends Commander {
     return this.commands.flatMap((member) => (member instanceof Command ? member.#shownExamples().slice(0, 1) : []));
   }
 }
-
-/** The headings of `proofmark --help`, in order. */
-export const AUDIENCES = {
-  start: "Getting started:",
-  anyone: "For anyone checking a mark:",
-  holders: "For holders of marks, and their auditors:",
-  issuer: "For the issuer:",
-} as const;
-
-/** Each function adds one command, or one group of them. */
-export type CommandsByAudience = Partial<Record<keyof typeof AUDIENCES, ((program: Command) => void)[]>>;

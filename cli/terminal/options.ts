@@ -7,10 +7,14 @@ export interface ServerOptions {
   json?: boolean;
 }
 
-/** A command that talks to an issuer. `--server` and `--token` may stand before or after its name. */
-export function serverCommand(parent: Command, nameAndArguments: string): Command {
-  return parent
-    .command(nameAndArguments)
+/** A member of a group that talks to an issuer. */
+export function serverCommand(group: Command, nameAndArguments: string): Command {
+  return withServerOptions(group.command(nameAndArguments));
+}
+
+/** `--server` and `--token` may stand before or after the command's name. */
+export function withServerOptions(command: Command): Command {
+  return command
     .option("--server <url>", "the issuer (default: $PROOFMARK_SERVER, or the local instance)")
     .option("--token <token>", "the admin token or an API key (default: $PROOFMARK_TOKEN, or the local instance's)")
     .option("--json", "print JSON")

@@ -4,8 +4,8 @@ import type {
   TelemetryPayload,
   TelemetryResponse,
   VerifyResponse,
-} from "./behavior-wire.ts";
-import { normalizeLicenseKey } from "./license-key.ts";
+} from "../wire/behavior-wire.ts";
+import { normalizeLicenseKey } from "../wire/license-key.ts";
 import {
   type ApiResponse,
   type ClientOptions,

@@ -1,4 +1,5 @@
-import type * as wire from "./reputation-wire.ts";
+import type * as wire from "../wire/reputation-wire.ts";
+import { checkPinned, type PinOptions } from "./pinned-check.ts";
 import {
   type ApiResponse,
   type ClientOptions,
@@ -7,12 +8,14 @@ import {
   segment,
   Transport,
 } from "./transport.ts";
+import type { VerifyReport } from "./verify-options.ts";
 
+const DECISIONS = ["clear", "review", "caution"];
 const CONFIDENCES = ["low", "medium", "high"];
 
 type Page = { limit?: number; offset?: number };
 
-export interface ReputationClientOptions extends ClientOptions {
+export interface ReputationClientOptions extends ClientOptions, PinOptions {
   /** Not needed for `registerSelf`, `getPublicScore` or `gate`. */
   apiKey?: string;
 }
@@ -32,22 +35,26 @@ export interface Thresholds {
 export interface GateDecision {
   /** True for `clear` alone. */
   allowed: boolean;
-  /** `unavailable` is no verdict on the agent: the issuer could not be asked. */
+  /** `unavailable` is no verdict on the agent: the issuer could not be asked, or its word not checked. */
   decision: wire.Recommendation | "unavailable";
   reasons: string[];
   score?: wire.PublicReputation | wire.Reputation;
+  /** With a trust root: how the agent's newest statement was checked. */
+  report?: VerifyReport;
 }
 
 /** Only the constructor throws. */
 export class ReputationClient {
   readonly #token: string | undefined;
   readonly #transport: Transport;
+  readonly #pin: PinOptions;
 
-  constructor({ apiKey, ...options }: ReputationClientOptions = {}) {
+  constructor({ apiKey, trustRoot, rpcUrl, ...options }: ReputationClientOptions = {}) {
     this.#token = apiKey?.trim();
     if (this.#token !== undefined && !/^sk_signet_[0-9a-f]{64}$/.test(this.#token))
       throw new TypeError("apiKey must be sk_signet_ and 64 hex digits");
     this.#transport = new Transport(options);
+    this.#pin = { trustRoot, rpcUrl };
   }
 
   /** Makes an account for the agent. Its `api_key` is shown this once. */
@@ -116,14 +123,7 @@ export class ReputationClient {
   }
 
   /** Whether to let an agent transact. It fails closed. */
-  async gate(sid: string, thresholds: Thresholds = {}): Promise<GateDecision> {
-    const {
-      clear = 700,
-      review = 400,
-      minConfidence = "medium",
-      minIdentityLevel = 1,
-      maxSelfReportedShare = 1,
-    } = thresholds;
+  async gate(sid: string, options: Thresholds & PinOptions = {}): Promise<GateDecision> {
     const {
       data: score,
       status,
@@ -141,29 +141,68 @@ export class ReputationClient {
     if (score.withdrawn)
       return { allowed: false, decision: "caution", reasons: [`it was taken down: ${score.withdrawn.reason}`], score };
 
-    const conditions: [met: boolean, otherwise: string][] = [
-      [
-        score.composite_score >= Math.max(clear, review),
-        `the score ${score.composite_score} is below ${Math.max(clear, review)}`,
-      ],
-      [
-        CONFIDENCES.includes(minConfidence) &&
-          CONFIDENCES.indexOf(score.confidence) >= CONFIDENCES.indexOf(minConfidence),
-        `the confidence is ${score.confidence}, not ${minConfidence}`,
-      ],
-      [
-        score.identity_level >= minIdentityLevel,
-        `the identity level is ${score.identity_level}, not ${minIdentityLevel}`,
-      ],
-      [
-        score.self_reported_share <= maxSelfReportedShare,
-        `the self-reported share is ${score.self_reported_share}, over ${maxSelfReportedShare}`,
-      ],
-    ];
-    const reasons = conditions.filter(([met]) => !met).map(([, otherwise]) => otherwise);
-    const decision = reasons.length === 0 ? "clear" : score.composite_score >= review ? "review" : "caution";
-    return { allowed: decision === "clear", decision, reasons, score };
+    const said = judge(score, options);
+    const mark = { kind: "reputation", subject: score.sid } as const;
+    const checked = await checkPinned(mark, options, { ...this.#pin, apiUrl: this.#transport.url });
+    if (!checked) return { ...said, score };
+    const { claims, report } = checked;
+    if (!claims)
+      return {
+        allowed: false,
+        decision: checked.isNo ? "caution" : "unavailable",
+        reasons: [checked.reason],
+        score,
+        ...(report && { report }),
+      };
+
+    // The reply may know of a fall that is not signed yet, so the worse of the two counts.
+    const signed = judge(standingIn(claims), options);
+    const isWorse = DECISIONS.indexOf(signed.decision) > DECISIONS.indexOf(said.decision);
+    const worse = isWorse ? { ...signed, reasons: signed.reasons.map((reason) => `as signed, ${reason}`) } : said;
+    return { ...worse, score, ...(report && { report }) };
   }
+}
+
+type Standing = Pick<
+  wire.PublicReputation,
+  "composite_score" | "confidence" | "identity_level" | "self_reported_share"
+>;
+
+function standingIn(claims: Record<string, unknown>): Standing {
+  return {
+    composite_score: Number(claims.compositeScore),
+    confidence: claims.confidence as wire.Confidence,
+    identity_level: Number(claims.identityLevel),
+    self_reported_share: Number(claims.selfReportedShare),
+  };
+}
+
+function judge(
+  score: Standing,
+  { clear = 700, review = 400, minConfidence = "medium", minIdentityLevel = 1, maxSelfReportedShare = 1 }: Thresholds,
+): GateDecision {
+  const conditions: [met: boolean, otherwise: string][] = [
+    [
+      score.composite_score >= Math.max(clear, review),
+      `the score ${score.composite_score} is below ${Math.max(clear, review)}`,
+    ],
+    [
+      CONFIDENCES.includes(minConfidence) &&
+        CONFIDENCES.indexOf(score.confidence) >= CONFIDENCES.indexOf(minConfidence),
+      `the confidence is ${score.confidence}, not ${minConfidence}`,
+    ],
+    [
+      score.identity_level >= minIdentityLevel,
+      `the identity level is ${score.identity_level}, not ${minIdentityLevel}`,
+    ],
+    [
+      score.self_reported_share <= maxSelfReportedShare,
+      `the self-reported share is ${score.self_reported_share}, over ${maxSelfReportedShare}`,
+    ],
+  ];
+  const reasons = conditions.filter(([met]) => !met).map(([, otherwise]) => otherwise);
+  const decision = reasons.length === 0 ? "clear" : score.composite_score >= review ? "review" : "caution";
+  return { allowed: decision === "clear", decision, reasons };
 }
 
 function pageQuery({ limit = 50, offset = 0 }: Page): string {

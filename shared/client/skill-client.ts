@@ -1,10 +1,13 @@
+import type { CertificateVerification, SecurityLevel } from "../wire/skill-wire.ts";
+import { checkPinned, type PinOptions } from "./pinned-check.ts";
 import { sha256 } from "./sha256.ts";
-import type { CertificateVerification, SecurityLevel } from "./skill-wire.ts";
 import { type ApiResponse, type ClientOptions, isAboutAnother, segment, Transport } from "./transport.ts";
+import type { VerifyReport } from "./verify-options.ts";
 
+const SIGNED = ["sourceHash", "securityLevel", "skillName", "skillVersion"] as const;
 const LEVELS = ["CLEAR", "LOW", "MEDIUM", "HIGH", "CRITICAL"];
 
-export interface InvocationOptions {
+export interface InvocationOptions extends PinOptions {
   /** The highest level to accept. The default is LOW. */
   maxSecurityLevel?: SecurityLevel;
   /** The SKILL.md that is about to be used, which then has to be the certified one. */
@@ -13,20 +16,24 @@ export interface InvocationOptions {
 
 export interface InvocationDecision {
   allowed: boolean;
-  /** `unavailable` is no verdict on the skill: the issuer could not be asked. */
+  /** `unavailable` is no verdict on the skill: the issuer could not be asked, or its word not checked. */
   decision: "allow" | "refuse" | "unavailable";
   reasons: string[];
   /** To show to the user. They do not refuse the skill. */
   warnings: string[];
   certificate?: CertificateVerification;
+  /** With a trust root: how a certificate that the issuer calls good was checked. */
+  report?: VerifyReport;
 }
 
 /** Only the constructor throws. */
 export class SkillClient {
   readonly #transport: Transport;
+  readonly #pin: PinOptions;
 
-  constructor(options: ClientOptions = {}) {
+  constructor({ trustRoot, rpcUrl, ...options }: ClientOptions & PinOptions = {}) {
     this.#transport = new Transport(options);
+    this.#pin = { trustRoot, rpcUrl };
   }
 
   verify(certificateId: string): Promise<ApiResponse<CertificateVerification>> {
@@ -36,7 +43,7 @@ export class SkillClient {
   /** Call it before each use of a skill. It fails closed. */
   async checkBeforeInvoke(
     certificateId: string,
-    { maxSecurityLevel = "LOW", skillMd }: InvocationOptions = {},
+    { maxSecurityLevel = "LOW", skillMd, ...pin }: InvocationOptions = {},
   ): Promise<InvocationDecision> {
     const {
       data: certificate,
@@ -72,12 +79,17 @@ export class SkillClient {
       ...(activeFlagCount ? [`open flags: ${activeFlagCount}`] : []),
       ...(apiDisclaimer ? [apiDisclaimer] : []),
     ];
-    return {
-      allowed: reasons.length === 0,
-      decision: reasons.length ? "refuse" : "allow",
-      reasons,
-      warnings,
-      certificate,
-    };
+    if (reasons.length > 0) return { allowed: false, decision: "refuse", reasons, warnings, certificate };
+
+    const mark = { kind: "skill", subject: certificate.submissionId } as const;
+    const checked = await checkPinned(mark, pin, { ...this.#pin, apiUrl: this.#transport.url });
+    const about = { warnings, certificate, ...(checked?.report && { report: checked.report }) };
+    if (checked && !checked.claims)
+      return { allowed: false, decision: checked.isNo ? "refuse" : "unavailable", reasons: [checked.reason], ...about };
+    // The decision above was made on these, and the caller reads them.
+    const unsigned = checked && SIGNED.find((field) => certificate[field] !== checked.claims[field]);
+    return unsigned
+      ? { allowed: false, decision: "refuse", reasons: [`the reply's ${unsigned} is not the signed one`], ...about }
+      : { allowed: true, decision: "allow", reasons, ...about };
   }
 }

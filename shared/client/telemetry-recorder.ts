@@ -1,6 +1,12 @@
-import type { TelemetryPayload } from "./behavior-wire.ts";
+import type { TelemetryPayload } from "../wire/behavior-wire.ts";
+import {
+  BATCH_LIMITS,
+  type LoggedEvent,
+  type Observations,
+  spread,
+  summarizeEvents,
+} from "../wire/summarize-events.ts";
 import { sha256 } from "./sha256.ts";
-import { BATCH_LIMITS, type LoggedEvent, type Observations, spread, summarizeEvents } from "./summarize-events.ts";
 
 export interface AgentEvent extends Observations {
   actionType: string;

@@ -31,7 +31,7 @@ const FIRST_PAUSE_MS = 250;
 const MAX_PAUSE_MS = 8000;
 
 export class Transport {
-  readonly #url: string;
+  readonly url: string;
   readonly #timeoutMs: number;
   readonly #retries: number;
 
@@ -44,7 +44,7 @@ export class Transport {
     if (!(Number.isInteger(timeout) && timeout > 0))
       throw new TypeError("timeout must be a whole number of milliseconds");
     if (!(Number.isInteger(retries) && retries >= 0)) throw new TypeError("retries must be a whole number");
-    this.#url = url.trim().replace(/\/+$/, "");
+    this.url = url.trim().replace(/\/+$/, "");
     this.#timeoutMs = timeout;
     this.#retries = retries;
   }
@@ -78,7 +78,7 @@ export class Transport {
       ...(idempotencyKey && { "Idempotency-Key": idempotencyKey }),
     };
     try {
-      const reply = await fetch(`${this.#url}${path}`, {
+      const reply = await fetch(`${this.url}${path}`, {
         method: body ? "POST" : "GET",
         headers,
         body,
@@ -96,7 +96,7 @@ export class Transport {
           success: false,
           status: 0,
           code: timedOut ? "TIMEOUT" : "NETWORK_ERROR",
-          error: `${this.#url} ${cause}`,
+          error: `${this.url} ${cause}`,
         },
         retryAfterMs: 0,
       };

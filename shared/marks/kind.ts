@@ -1,7 +1,7 @@
 import type { Envelope, Proof, Statement } from "../proof/envelope.ts";
 import type { Outcome } from "../verifier/outcome.ts";
 import type { Report, StepName } from "../verifier/report.ts";
-import type { Sources } from "../verifier/sources.ts";
+import type { Sources, Trust } from "../verifier/sources.ts";
 import type { Addresses } from "./addresses.ts";
 import type { StandingRule } from "./standing-rule.ts";
 
@@ -14,6 +14,14 @@ export interface Verified {
 export interface KindRules {
   addresses: Addresses;
   standing: StandingRule;
+  /** The subject that /verify shows at this address. Null where it is not of this kind. Throws InvalidInput. */
+  subjectOnPage(page: { query: URLSearchParams; nameInPath: string }): string | null;
+  /** The same for a badge, of a kind that has a badge route of its own. */
+  subjectOnBadge?(badge: { path: string; query: URLSearchParams }): string | null;
+  /** For a kind whose subjects cannot be taken just as they are typed. `hint` says what was typed. */
+  subjectOf?(typed: string, hint?: string): string;
+  /** For a kind with a file format of its own. Null for any other file. Throws InvalidInput for a damaged one. */
+  openFile?(bytes: Uint8Array): ((trust: Trust) => Promise<Verified>) | null;
   /** Steps that only this kind has. */
   moreSteps?: Partial<Record<StepName, (envelope: Envelope, sources: Sources) => Promise<Outcome>>>;
   /** For a kind whose subjects are more than a statement's `subject` in some letter case. */

@@ -37,6 +37,19 @@ export function buildReport(about: Pick<Report, "subject" | "statementId">, ...f
   return { verdict: hasFailure ? "not verified" : steps.some(isGap) ? "could not check" : "verified", ...about, steps };
 }
 
+/** For a check that could not begin. */
+export function reportWithoutSteps({
+  verdict,
+  subject,
+  error,
+}: {
+  verdict: Exclude<Verdict, "verified">;
+  subject: string;
+  error: string;
+}): Report & { error: string } {
+  return { verdict, subject, statementId: null, steps: [], error };
+}
+
 function worstOf(outcomes: Outcome[]): Outcome {
   const [first = notChecked("no_proof", "There is no proof to check.")] = outcomes;
   return (

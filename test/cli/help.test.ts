@@ -8,6 +8,12 @@ const commandsOf = (group, path = []) =>
     return [{ command, names }, ...commandsOf(command, names)];
   });
 
+async function wholeProgram() {
+  const program = createProgram();
+  for (const command of program.commands) await command.complete();
+  return program;
+}
+
 const wordsOf = (line) => [...line.matchAll(/"([^"]*)"|\S+/g)].map(([word, quoted]) => quoted ?? word);
 
 test("the help groups the commands by who uses them", async () => {
@@ -23,16 +29,16 @@ test("the help groups the commands by who uses them", async () => {
   expect(stdout).not.toMatch(/^Commands:/m);
 });
 
-test.each(commandsOf(createProgram()).map(({ names }) => names.join(" ")))(
+test.each(commandsOf(await wholeProgram()).map(({ names }) => names.join(" ")))(
   "the help of `%s` has an example that the command takes",
   async (name) => {
-    const { command } = commandsOf(createProgram()).find(({ names }) => names.join(" ") === name);
+    const { command } = commandsOf(await wholeProgram()).find(({ names }) => names.join(" ") === name);
     const examples = [...command.helpInformation().matchAll(/^ {2}proofmark (.*?)( [>|] .*)?$/gm)].map(
       ([, line]) => line,
     );
     expect(examples.length).toBeGreaterThan(0);
     for (const line of examples) {
-      const program = createProgram();
+      const program = await wholeProgram();
       const reached = [];
       for (const { command, names } of commandsOf(program)) command.action(() => reached.push(...names));
       await program.parseAsync(wordsOf(line), { from: "user" });
@@ -40,3 +46,9 @@ test.each(commandsOf(createProgram()).map(({ names }) => names.join(" ")))(
     }
   },
 );
+
+test("`help NAME` is that command's whole help", async () => {
+  expect((await proofmark(["help", "account"])).stdout).toContain("void-reports");
+  expect((await proofmark(["help", "verify"])).stdout).toBe((await proofmark(["verify", "--help"])).stdout);
+  expect(await proofmark(["help", "nothing"])).toMatchObject({ code: 2, stderr: expect.stringContaining("Usage:") });
+});

@@ -145,6 +145,7 @@ test("the deploy commands make a plan, and doctor passes a live instance", async
     expect(await run(line.replace("https://marks.example", local))).toContain(`Plan for ${local}`);
   expect(readdirSync(cwd)).toEqual(["funded.key"]);
   web.addSite("raw.githubusercontent.com").pages["/github/gitignore/HEAD/README.md"] = "A file";
+  web.addSite("api.github.com").pages["/repos/github/gitignore/git/trees/HEAD:Global"] = "{}";
   await run(doctor.replace("https://marks.example", `${issuer.url} --token ${issuer.adminToken}`));
 });
 

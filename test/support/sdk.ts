@@ -7,7 +7,7 @@ import { afterAll, beforeAll } from "vitest";
 import { tempDir } from "./issuer.ts";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
-const PACKED_FROM = ["shared/client", "scripts/build-client.ts", "package.json", "tsconfig.base.json", "LICENSE"];
+const PACKED_FROM = ["shared", "scripts", "package.json", "tsconfig.base.json", "LICENSE"];
 const STRICT = ["--strict", "--noUncheckedIndexedAccess", "--exactOptionalPropertyTypes", "--target", "es2022"];
 
 const run = (command, args, options) =>

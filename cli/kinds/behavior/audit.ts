@@ -22,10 +22,8 @@ interface Options {
   json?: boolean;
 }
 
-export function addAudit(program: Command): void {
-  program
-    .command("audit")
-    .description("check a telemetry batch against its raw event log, and sign it; exits 1 on a mismatch (auditor)")
+export function defineAudit(command: Command): void {
+  command
     .example("audit --batch batch.json --events events.jsonl --agent my-agent")
     .requiredOption("--batch <file>", "the batch, as JSON")
     .requiredOption("--events <file>", "the event log, as JSON Lines")

@@ -10,8 +10,7 @@ import { createAuditorKey, readAuditorKey } from "./auditor-key.ts";
 const PATH = "/api/admin/auditors";
 const describe = ({ kid, name }: Auditor) => `${kid}  ${name}`;
 
-export function addAuditors(program: Command): void {
-  const auditors = program.command("auditors").alias("auditor").description("who may sign aegis-verified batches");
+export function defineAuditors(auditors: Command): void {
   auditors
     .command("keygen")
     .description("make a signing key, and print its public half (auditor)")

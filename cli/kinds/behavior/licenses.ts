@@ -16,8 +16,7 @@ const DESCRIPTIONS = {
   terminate: "end a license for good; logged and anchored",
 };
 
-export function addLicenses(program: Command): void {
-  const licenses = program.command("licenses").alias("license").description("manage license keys");
+export function defineLicenses(licenses: Command): void {
   serverCommand(licenses, "list").description("list licenses, newest first").example("licenses list").action(list);
   serverCommand(licenses, "create")
     .description("issue a key, print it, and mail it")

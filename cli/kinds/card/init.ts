@@ -8,7 +8,7 @@ import { findServer } from "../../remote/server.ts";
 import { runningInstance } from "../../state/instance-file.ts";
 import { stateDir } from "../../state/state-dir.ts";
 import type { Command } from "../../terminal/command.ts";
-import { type ServerOptions, serverCommand } from "../../terminal/options.ts";
+import { type ServerOptions, withServerOptions } from "../../terminal/options.ts";
 import { report } from "../../terminal/print.ts";
 
 interface Options extends ServerOptions {
@@ -19,9 +19,8 @@ interface Options extends ServerOptions {
   force?: boolean;
 }
 
-export function addInit(program: Command): void {
-  serverCommand(program, "init")
-    .description("write an agent's manifest, with no permissions yet")
+export function defineInit(command: Command): void {
+  withServerOptions(command)
     .example('init --name "My Agent"')
     .option("--name <text>", "the agent's name (default: this folder's)")
     .option("--id <agent-id>", "its id (default: from the name)")

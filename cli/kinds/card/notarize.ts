@@ -16,7 +16,7 @@ import { callServer, type Server } from "../../remote/server.ts";
 import { DEFAULT_TRUST_DIR } from "../../remote/trust.ts";
 import type { Command } from "../../terminal/command.ts";
 import { Rejected, rejectingInvalid } from "../../terminal/exit.ts";
-import { type ServerOptions, serverCommand } from "../../terminal/options.ts";
+import { type ServerOptions, withServerOptions } from "../../terminal/options.ts";
 import { report, table } from "../../terminal/print.ts";
 import { archiveCard } from "./files/archive.ts";
 
@@ -28,9 +28,8 @@ interface Options extends ServerOptions {
   trustRoot: string;
 }
 
-export function addNotarize(program: Command): void {
-  serverCommand(program, "notarize")
-    .description("have a manifest notarized; writes trust_card.json, badge.svg and trust/")
+export function defineNotarize(command: Command): void {
+  withServerOptions(command)
     .example("notarize --manifest agent.json")
     .option("--manifest <file>", "the agent's manifest", "agent.json")
     .option("--out <folder>", "where the card and the badge go", ".")

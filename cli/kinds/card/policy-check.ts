@@ -46,8 +46,8 @@ interface Named {
   publisher: { accountId: string; name?: string } | null;
 }
 
-export function addPolicyCheck(program: Command): void {
-  withTrustOptions(serverCommand(program.command("policy").description("gate a deploy on a Trust Card"), "check"))
+export function definePolicyCheck(policy: Command): void {
+  withTrustOptions(serverCommand(policy, "check"))
     .description(
       "verify a card and hold it against a policy; exits 0 allow, 1 block, 3 needs_approval, 2 could not check",
     )

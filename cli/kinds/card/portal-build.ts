@@ -14,7 +14,7 @@ import { isFile, readFile, writeJson } from "../../files/files.ts";
 import { DEFAULT_TRUST_DIR, pinnedRoot, type TrustOptions, withTrustOptions } from "../../remote/trust.ts";
 import type { Command } from "../../terminal/command.ts";
 import { Rejected, rejectingInvalid } from "../../terminal/exit.ts";
-import { serverCommand } from "../../terminal/options.ts";
+import { withServerOptions } from "../../terminal/options.ts";
 import { report, warn } from "../../terminal/print.ts";
 import { archivedCards, type CardPaths } from "./files/archive.ts";
 import { checkCard, revokeReasonOf } from "./files/check-card.ts";
@@ -33,9 +33,8 @@ interface Options extends TrustOptions {
   offline?: boolean;
 }
 
-export function addPortalBuild(program: Command): void {
-  withTrustOptions(serverCommand(program, "portal-build"))
-    .description("make a static site of the cards notarized here, with their badges and proofs")
+export function definePortalBuild(command: Command): void {
+  withTrustOptions(withServerOptions(command))
     .example("portal-build --out artifacts/portal")
     .option("--out <folder>", "where to write it", DEFAULT_PORTAL)
     .option("--card <files...>", "more cards, each with its badge.svg beside it")

@@ -5,7 +5,7 @@ import { withIssuer } from "../../local/with-issuer.ts";
 import { callServer } from "../../remote/server.ts";
 import { DEFAULT_TRUST_DIR } from "../../remote/trust.ts";
 import type { Command } from "../../terminal/command.ts";
-import { type ServerOptions, serverCommand } from "../../terminal/options.ts";
+import { type ServerOptions, withServerOptions } from "../../terminal/options.ts";
 import { report } from "../../terminal/print.ts";
 import { archivePaths } from "./files/archive.ts";
 
@@ -15,9 +15,8 @@ interface Options extends ServerOptions {
   trustRoot: string;
 }
 
-export function addRevokeCard(program: Command): void {
-  serverCommand(program, "revoke-card <agent-id>")
-    .description("revoke an agent's Trust Cards")
+export function defineRevokeCard(command: Command): void {
+  withServerOptions(command)
     .example('revoke-card my-agent --version 1.0.0 --reason "Its key leaked"')
     .requiredOption("--reason <text>", "why; this is public and permanent")
     .option("--version <semver>", "only this version (default: all)")

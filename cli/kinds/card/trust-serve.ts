@@ -26,10 +26,8 @@ interface Reply {
   body: string | Buffer;
 }
 
-export function addTrustServe(program: Command): void {
-  program
-    .command("trust-serve")
-    .description("serve a portal, with GET /api/trust/:agentId and /api/badge/:agentId")
+export function defineTrustServe(command: Command): void {
+  command
     .example("trust-serve --root artifacts/portal --port 8788")
     .option("--root <folder>", "the portal", DEFAULT_PORTAL)
     .option("--port <n>", "the port (default: $PORT, or 8788)", wholeNumber)

@@ -5,25 +5,20 @@ import { readFile } from "../../files/files.ts";
 import { printVerification } from "../../marks/print-report.ts";
 import type { Command } from "../../terminal/command.ts";
 import { rejectingInvalid } from "../../terminal/exit.ts";
-import { serverCommand } from "../../terminal/options.ts";
+import { withServerOptions } from "../../terminal/options.ts";
 import { table } from "../../terminal/print.ts";
 import { type CardCheckOptions, checkCard, revokeReasonOf, withCardCheckOptions } from "./files/check-card.ts";
 
-const COMMANDS = [
-  { name: "verify-trust-card", what: "a card, its proof or a saved API reply", file: "trust_card.json" },
-  { name: "verify-badge-file", what: "a card's badge, and what it draws", file: "badge.svg" },
-];
+export const defineVerifyTrustCard = (command: Command) => define(command, "trust_card.json");
+export const defineVerifyBadgeFile = (command: Command) => define(command, "badge.svg");
 
-export function addVerifyCard(program: Command): void {
-  for (const { name, what, file } of COMMANDS) {
-    withCardCheckOptions(serverCommand(program, name))
-      .description(`check ${what}; exits as verify does`)
-      .example(`${name} --file ${file} --require-online`)
-      .option("--file <path>", "the file to check", file)
-      .action((options: CardCheckOptions & { file: string }) =>
-        printVerification({ subject: options.file, json: options.json }, () => verify(options)),
-      );
-  }
+function define(command: Command, file: string): void {
+  withCardCheckOptions(withServerOptions(command))
+    .example(`${command.name()} --file ${file} --require-online`)
+    .option("--file <path>", "the file to check", file)
+    .action((options: CardCheckOptions & { file: string }) =>
+      printVerification({ subject: options.file, json: options.json }, () => verify(options)),
+    );
 }
 
 async function verify(options: CardCheckOptions & { file: string }) {

@@ -5,7 +5,7 @@ import { sha256Hex } from "../../../shared/sha256-hex.ts";
 import { isFile } from "../../files/files.ts";
 import type { Command } from "../../terminal/command.ts";
 import { EXIT, Rejected, rejectingInvalid } from "../../terminal/exit.ts";
-import { serverCommand } from "../../terminal/options.ts";
+import { withServerOptions } from "../../terminal/options.ts";
 import { report } from "../../terminal/print.ts";
 import { type CardCheckOptions, withCardCheckOptions } from "./files/check-card.ts";
 import { checkPortal, differences, type Finding } from "./portal/check-portal.ts";
@@ -13,9 +13,8 @@ import { DEFAULT_PORTAL, MANIFEST_FILE, portalEntries, readPortalManifest } from
 
 type Options = CardCheckOptions & { root: string };
 
-export function addVerifyPortal(program: Command): void {
-  withCardCheckOptions(serverCommand(program, "verify-portal"))
-    .description("find any changed, missing or extra file of a portal, and any card or badge that does not verify")
+export function defineVerifyPortal(command: Command): void {
+  withCardCheckOptions(withServerOptions(command))
     .example("verify-portal --root artifacts/portal")
     .option("--root <folder>", "the portal", DEFAULT_PORTAL)
     .action(verifyPortal);

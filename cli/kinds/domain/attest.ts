@@ -6,7 +6,7 @@ import { surfaceByForm } from "../../../shared/kinds/domain/target.ts";
 import { callServer, findServer, type Server } from "../../remote/server.ts";
 import type { Command } from "../../terminal/command.ts";
 import { Rejected } from "../../terminal/exit.ts";
-import { type ServerOptions, serverCommand, wholeNumber } from "../../terminal/options.ts";
+import { type ServerOptions, wholeNumber, withServerOptions } from "../../terminal/options.ts";
 import { print, printJson } from "../../terminal/print.ts";
 import { printIssued } from "./print-issued.ts";
 import { resolveTarget, surfaceOption } from "./typed-target.ts";
@@ -23,9 +23,8 @@ interface Named {
   surface: Surface;
 }
 
-export function addAttest(program: Command): void {
-  serverCommand(program, "attest <target>")
-    .description("attest a domain, a document, an article or an e-mail address")
+export function defineAttest(command: Command): void {
+  withServerOptions(command)
     .example("attest report.pdf --surface Document", "attest shop.example --score 92")
     .addOption(surfaceOption())
     .option("--score <n>", "issuer: the score to declare, 0 to 100 (default: 100)", wholeNumber)

@@ -7,8 +7,7 @@ import { EXIT } from "../../terminal/exit.ts";
 import { type ServerOptions, serverCommand } from "../../terminal/options.ts";
 import { report, table } from "../../terminal/print.ts";
 
-export function addDomain(program: Command): void {
-  const domain = program.command("domain").description("earn a domain's mark");
+export function defineDomain(domain: Command): void {
   serverCommand(domain, "add <domain>")
     .description("get the challenge that proves control")
     .example("domain add shop.example")

@@ -1,27 +1,52 @@
-import type { Surface } from "../../../shared/kinds/domain/attestation.ts";
-import { domainRules } from "../../../shared/kinds/domain/index.ts";
-import { lookupSubject } from "../../../shared/kinds/domain/lookup.ts";
-import { subjectsMatching } from "../../../shared/kinds/domain/target.ts";
+import { domainAddresses } from "../../../shared/kinds/domain/addresses.ts";
 import type { CliKind } from "../../marks/kind.ts";
-import { addAttest } from "./attest.ts";
-import { seedDomains, welcome } from "./demo.ts";
-import { addDomain } from "./domain.ts";
-import { rehearsal } from "./rehearsal.ts";
-import { addRevoke } from "./revoke.ts";
-import { addStatus } from "./status.ts";
-import { addSubscribe } from "./subscribe.ts";
-import { resolveLookup, surfaceOption } from "./typed-target.ts";
-import { addUnblock } from "./unblock.ts";
 
 export const domain: CliKind = {
-  rules: domainRules,
-  commands: { anyone: [addStatus], holders: [addDomain, addAttest, addRevoke], issuer: [addSubscribe, addUnblock] },
-  demo: { seed: seedDomains, welcome },
-  subjects: {
-    option: surfaceOption,
-    resolve: async (typed, surface) => lookupSubject(await resolveLookup(typed, surface as Surface | undefined)),
-    inLog: subjectsMatching,
+  addresses: domainAddresses,
+  loadRules: async () => (await import("../../../shared/kinds/domain/index.ts")).domainRules,
+  commands: {
+    anyone: [
+      {
+        usage: "status <target>",
+        description: "ask the issuer about a domain or hash; exits 0 verified, 1 not, 2 unknown",
+        load: async () => (await import("./status.ts")).defineStatus,
+      },
+    ],
+    holders: [
+      {
+        usage: "domain",
+        description: "earn a domain's mark",
+        load: async () => (await import("./domain.ts")).defineDomain,
+      },
+      {
+        usage: "attest <target>",
+        description: "attest a domain, a document, an article or an e-mail address",
+        load: async () => (await import("./attest.ts")).defineAttest,
+      },
+      {
+        usage: "revoke <target>",
+        description: "revoke a target's latest attestation",
+        load: async () => (await import("./revoke.ts")).defineRevoke,
+      },
+    ],
+    issuer: [
+      {
+        usage: "subscribe <domain>",
+        description: "grant, change or remove a domain's subscription",
+        load: async () => (await import("./subscribe.ts")).defineSubscribe,
+      },
+      {
+        usage: "unblock <target>",
+        description: "let a holder earn a mark again after you revoked it",
+        load: async () => (await import("./unblock.ts")).defineUnblock,
+      },
+    ],
   },
-  rehearsal,
+  async loadDemo() {
+    const { seedDomains, welcome } = await import("./demo.ts");
+    return { seed: seedDomains, welcome };
+  },
+  loadSubjects: async () => (await import("./typed-target.ts")).typedTargets,
+  loadRehearsal: async () => (await import("./rehearsal.ts")).rehearsal,
   rebuildingOutbox: "domains",
 };

@@ -2,7 +2,7 @@ import { isApiKey } from "../../../shared/accounts/api-key.ts";
 import type { IssuedReply, Surface } from "../../../shared/kinds/domain/attestation.ts";
 import { callServer, findServer } from "../../remote/server.ts";
 import type { Command } from "../../terminal/command.ts";
-import { type ServerOptions, serverCommand } from "../../terminal/options.ts";
+import { type ServerOptions, withServerOptions } from "../../terminal/options.ts";
 import { printJson } from "../../terminal/print.ts";
 import { printIssued } from "./print-issued.ts";
 import { resolveTarget, surfaceOption } from "./typed-target.ts";
@@ -12,9 +12,8 @@ interface Options extends ServerOptions {
   reason: string;
 }
 
-export function addRevoke(program: Command): void {
-  serverCommand(program, "revoke <target>")
-    .description("revoke a target's latest attestation")
+export function defineRevoke(command: Command): void {
+  withServerOptions(command)
     .example('revoke shop.example --reason "The shop has closed"')
     .requiredOption("--reason <text>", "why; this is public and permanent")
     .addOption(surfaceOption())

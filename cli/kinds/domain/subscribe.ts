@@ -4,7 +4,7 @@ import { normalizeDomain } from "../../../shared/text/normalize-domain.ts";
 import { DAY_SECONDS, formatTime, nowSeconds } from "../../../shared/time.ts";
 import { callServer, findServer } from "../../remote/server.ts";
 import type { Command } from "../../terminal/command.ts";
-import { type ServerOptions, serverCommand, wholeNumber } from "../../terminal/options.ts";
+import { type ServerOptions, wholeNumber, withServerOptions } from "../../terminal/options.ts";
 import { print, printJson } from "../../terminal/print.ts";
 
 interface Options extends ServerOptions {
@@ -14,9 +14,8 @@ interface Options extends ServerOptions {
   remove?: boolean;
 }
 
-export function addSubscribe(program: Command): void {
-  serverCommand(program, "subscribe <domain>")
-    .description("grant, change or remove a domain's subscription")
+export function defineSubscribe(command: Command): void {
+  withServerOptions(command)
     .example("subscribe shop.example --days 30")
     .option("--plan <name>", "the plan's public name", "standard")
     .option("--days <n>", "how long it runs from now", wholeNumber, 365)

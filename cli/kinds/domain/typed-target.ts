@@ -5,12 +5,20 @@ import { InvalidInput } from "../../../shared/errors.ts";
 import { asHash } from "../../../shared/hex.ts";
 import { SURFACES, type Surface } from "../../../shared/kinds/domain/attestation.ts";
 import type { Lookup } from "../../../shared/kinds/domain/lookup.ts";
-import { isIdentifier, parseLookup } from "../../../shared/kinds/domain/target.ts";
+import { lookupSubject } from "../../../shared/kinds/domain/lookup.ts";
+import { isIdentifier, parseLookup, subjectsMatching } from "../../../shared/kinds/domain/target.ts";
 import { isFile } from "../../files/files.ts";
+import type { TypedSubjects } from "../../marks/kind.ts";
 import { choiceOption } from "../../terminal/options.ts";
 
 export const surfaceOption = () =>
   choiceOption("--surface <name>", "what the target is (default: by its form; a URL is its domain)", SURFACES);
+
+export const typedTargets: TypedSubjects = {
+  option: surfaceOption,
+  resolve: async (typed, surface) => lookupSubject(await resolveLookup(typed, surface as Surface | undefined)),
+  inLog: subjectsMatching,
+};
 
 /** With `--surface Document`, a file stands for its hash. It is read as a stream, and never sent. */
 export async function resolveTarget(typed: string, surface?: Surface): Promise<string> {

@@ -1,16 +1,12 @@
 import type { Surface } from "../../../shared/kinds/domain/attestation.ts";
 import { ask } from "../../remote/server.ts";
 import type { Command } from "../../terminal/command.ts";
-import { type ServerOptions, serverCommand } from "../../terminal/options.ts";
+import { type ServerOptions, withServerOptions } from "../../terminal/options.ts";
 import { report } from "../../terminal/print.ts";
 import { resolveTarget, surfaceOption } from "./typed-target.ts";
 
-export function addUnblock(program: Command): void {
-  serverCommand(program, "unblock <target>")
-    .description("let a holder earn a mark again after you revoked it")
-    .example("unblock shop.example")
-    .addOption(surfaceOption())
-    .action(unblock);
+export function defineUnblock(command: Command): void {
+  withServerOptions(command).example("unblock shop.example").addOption(surfaceOption()).action(unblock);
 }
 
 async function unblock(typed: string, { surface, ...options }: ServerOptions & { surface?: Surface }): Promise<void> {

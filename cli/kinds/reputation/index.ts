@@ -1,10 +1,11 @@
-import { reputationRules } from "../../../shared/kinds/reputation/index.ts";
+import { reputationAddresses } from "../../../shared/kinds/reputation/addresses.ts";
 import type { CliKind } from "../../marks/kind.ts";
-import { seedReputation } from "./demo.ts";
-import { addVoidReports } from "./void-reports.ts";
 
 export const reputation: CliKind = {
-  rules: reputationRules,
-  commands: { issuer: [addVoidReports] },
-  demo: { seed: seedReputation },
+  addresses: reputationAddresses,
+  loadRules: async () => (await import("../../../shared/kinds/reputation/index.ts")).reputationRules,
+  commands: {
+    issuer: [{ group: "accounts", load: async () => (await import("./void-reports.ts")).addVoidReports }],
+  },
+  loadDemo: async () => ({ seed: (await import("./demo.ts")).seedReputation }),
 };

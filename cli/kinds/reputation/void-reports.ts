@@ -4,8 +4,7 @@ import type { Command } from "../../terminal/command.ts";
 import { type ServerOptions, serverCommand } from "../../terminal/options.ts";
 import { report } from "../../terminal/print.ts";
 
-export function addVoidReports(program: Command): void {
-  const accounts = program.commands.find((command) => command.name() === "accounts") as Command;
+export function addVoidReports(accounts: Command): void {
   serverCommand(accounts, "void-reports <account-id>")
     .description("void every report that an account has made, and compute reputations again without them")
     .example('accounts void-reports acct_0123456789abcdef01234567 --reason "It reported on its rivals"')

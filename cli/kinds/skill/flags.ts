@@ -4,8 +4,7 @@ import type { Command } from "../../terminal/command.ts";
 import { type ServerOptions, serverCommand } from "../../terminal/options.ts";
 import { report } from "../../terminal/print.ts";
 
-export function addFlags(program: Command): void {
-  const flags = program.command("flags").description("decide on reports about certified skills");
+export function defineFlags(flags: Command): void {
   serverCommand(flags, "list")
     .description("list the open flags")
     .example("flags list")

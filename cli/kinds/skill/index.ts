@@ -1,11 +1,24 @@
-import { skillRules } from "../../../shared/kinds/skill/index.ts";
+import { skillAddresses } from "../../../shared/kinds/skill/addresses.ts";
 import type { CliKind } from "../../marks/kind.ts";
-import { seedSkill } from "./demo.ts";
-import { addFlags } from "./flags.ts";
-import { addSkill } from "./skill.ts";
 
 export const skill: CliKind = {
-  rules: skillRules,
-  commands: { holders: [addSkill], issuer: [addFlags] },
-  demo: { seed: seedSkill },
+  addresses: skillAddresses,
+  loadRules: async () => (await import("../../../shared/kinds/skill/index.ts")).skillRules,
+  commands: {
+    holders: [
+      {
+        usage: "skill",
+        description: "review and submit a skill; anyone can check its certificate",
+        load: async () => (await import("./skill.ts")).defineSkill,
+      },
+    ],
+    issuer: [
+      {
+        usage: "flags",
+        description: "decide on reports about certified skills",
+        load: async () => (await import("./flags.ts")).defineFlags,
+      },
+    ],
+  },
+  loadDemo: async () => ({ seed: (await import("./demo.ts")).seedSkill }),
 };

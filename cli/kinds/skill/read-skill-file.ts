@@ -1,8 +1,9 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { InvalidInput } from "../../../shared/errors.ts";
-import { parseSkill } from "../../../shared/kinds/skill/file/skill-file.ts";
-import { copyOf } from "../../../shared/kinds/skill/folder/copy.ts";
+import { parseSkill, type Skill } from "../../../shared/kinds/skill/file/skill-file.ts";
+import { normalizeSource } from "../../../shared/kinds/skill/file/source-hash.ts";
+import { copyOf, MAX_COPIED_BYTES } from "../../../shared/kinds/skill/folder/copy.ts";
 import { SKILL_FILE } from "../../../shared/kinds/skill/folder/file-hash.ts";
 import { listedPaths } from "../../../shared/kinds/skill/folder/paths.ts";
 import type { FolderQuestion } from "../../../shared/kinds/skill/folder-search.ts";
@@ -17,16 +18,24 @@ export function readSkillFile<T>(path: string, parse: (text: string) => T): T {
 
 /** A folder as it is on the disk. No ignore rule is read: whoever changed it could have written one. */
 export function readCopy(folder: string): Pick<FolderQuestion, "subject" | "copy" | "name"> {
-  const text = readSkillFile(folder, (content) => content);
   // It may be a link into someone's collection, and runs nothing from where it lies.
-  const own = { path: skillFileIn(folder), read: () => new TextEncoder().encode(text) };
-  const { files, isWhole } = walkFolder(folder, (path) => !/(?:^|\/)\.git\/objects\/[0-9a-f]{2}\/$/.test(path));
+  const path = skillFileIn(folder);
+  const bytes = readFile(join(folder, path), (content) => content, MAX_COPIED_BYTES);
+  const own = { path, read: () => bytes };
+  const { files, isWhole } = walkFolder(folder);
   const unseen = isWhole ? [] : [{ path: "(too many files to list)", read: () => null }];
   return {
     subject: folder,
     copy: copyOf([own, ...files.filter(({ path }) => path !== own.path), ...unseen]),
-    name: nameIn(text),
+    name: nameIn(decodeText(bytes, { lenient: true })),
   };
+}
+
+/** An agent may load a SKILL.md that is none by the rules, so it gets a front matter. Its lines keep their numbers. */
+export function readDamagedSkill(folder: string): Skill {
+  const text = readFile(join(folder, skillFileIn(folder)), (bytes) => decodeText(bytes, { lenient: true }));
+  const skill = parseSkill("---\nname: unnamed\ndescription: Unknown.\n---\n");
+  return { ...skill, lines: normalizeSource(text).split("\n"), bodyLine: 1, formatFindings: [] };
 }
 
 function skillFileIn(folder: string): string {

@@ -1,6 +1,6 @@
 import { messageOf } from "../../../shared/errors.ts";
 import { blocks, type Finding, securityLevelOf, worstFirst } from "../../../shared/kinds/skill/file/finding.ts";
-import { parseSkill } from "../../../shared/kinds/skill/file/skill-file.ts";
+import { parseSkill, type Skill } from "../../../shared/kinds/skill/file/skill-file.ts";
 import { SKILL_FILE } from "../../../shared/kinds/skill/folder/file-hash.ts";
 import { FOLDER_LIMITS } from "../../../shared/kinds/skill/folder/file-list.ts";
 import type { Fault } from "../../../shared/kinds/skill/folder/paths.ts";
@@ -8,7 +8,7 @@ import { reviewSkill } from "../../../shared/kinds/skill/review/review.ts";
 import { findingsOf } from "../../../shared/kinds/skill/review/vote.ts";
 import { isFolder } from "../../files/files.ts";
 import { readSkillFolder } from "./disk/skill-folder.ts";
-import { readSkillFile } from "./read-skill-file.ts";
+import { readDamagedSkill, readSkillFile } from "./read-skill-file.ts";
 
 export interface Checked {
   file: string;
@@ -22,8 +22,14 @@ export interface Checked {
 
 /** An installed skill may well hold its user's own key, so what only bars a certificate does not reject one. */
 export function reviewPath(file: string, { asInstalled = false } = {}): Checked {
+  const checked = reviewWith(file, () => readSkillFile(file, parseSkill), asInstalled);
+  const anyway = asInstalled && checked.error ? reviewWith(file, () => readDamagedSkill(file), true) : null;
+  return anyway?.verdict === "UNSAFE" ? anyway : checked;
+}
+
+function reviewWith(file: string, readSkill: () => Skill, asInstalled: boolean): Checked {
   try {
-    const skill = readSkillFile(file, parseSkill);
+    const skill = readSkill();
     const folder = isFolder(file) ? readSkillFolder(file, { asInstalled }) : undefined;
     const refusals = (folder?.faults ?? []).map(({ path, cause }) =>
       findingIn(path, { rule: "not-certifiable", severity: asInstalled ? "MEDIUM" : "HIGH", message: `It ${cause}.` }),
@@ -48,11 +54,6 @@ export function reviewPath(file: string, { asInstalled = false } = {}): Checked 
   } catch (error) {
     return { file, verdict: "UNREADABLE", securityLevel: null, findings: [], error: messageOf(error) };
   }
-}
-
-export function leftOutLines(leftOut: Fault[] = []): string[] {
-  const lines = leftOut.slice(0, 50).map(({ path, cause }) => `  left out: ${path} (${cause})`);
-  return leftOut.length > lines.length ? [...lines, `  left out: ${leftOut.length - lines.length} more`] : lines;
 }
 
 function findingIn(path: string, judged: Pick<Finding, "rule" | "severity" | "message">): Finding {

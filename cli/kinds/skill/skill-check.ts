@@ -1,7 +1,8 @@
 import type { Command } from "../../terminal/command.ts";
 import { EXIT } from "../../terminal/exit.ts";
 import { report } from "../../terminal/print.ts";
-import { type Checked, leftOutLines, reviewPath } from "./review-path.ts";
+import { leftOutLines } from "./left-out-lines.ts";
+import type { Checked } from "./review-path.ts";
 
 export function addSkillCheck(skill: Command): void {
   skill
@@ -9,7 +10,8 @@ export function addSkillCheck(skill: Command): void {
     .description("review folders or files offline; exits 1 on a rejection, 2 on a file that cannot be read")
     .example("skill check weather")
     .option("--json", "print JSON")
-    .action((files: string[], options: { json?: boolean }) => {
+    .action(async (files: string[], options: { json?: boolean }) => {
+      const { reviewPath } = await import("./review-path.ts");
       const results = files.map((file) => reviewPath(file));
       const has = (verdict: Checked["verdict"]) => results.some((result) => result.verdict === verdict);
       process.exitCode = has("UNREADABLE") ? EXIT.unknown : has("UNSAFE") ? EXIT.no : EXIT.yes;

@@ -14,8 +14,8 @@ import { EXIT, Rejected } from "../../terminal/exit.ts";
 import { choiceOption, type ServerOptions, serverCommand } from "../../terminal/options.ts";
 import { print, report, warn } from "../../terminal/print.ts";
 import { readSkillFolder } from "./disk/skill-folder.ts";
+import { leftOutLines } from "./left-out-lines.ts";
 import { readSkillFile } from "./read-skill-file.ts";
-import { leftOutLines } from "./review-path.ts";
 
 const UPLOAD_TIMEOUT_MS = 300_000;
 
@@ -59,7 +59,9 @@ async function submit(path: string, options: Options): Promise<void> {
   if (files && !reply.folderHash)
     throw new BadReply("this issuer takes no folders yet, and has reviewed SKILL.md alone");
   if (unsent.length > 0)
-    tell(`Only SKILL.md was sent. Left out: ${inBrief(unsent, 20)}. --whole-folder certifies those too.`);
+    tell(
+      `Only SKILL.md was sent. Left out: ${inBrief(unsent, 20)}. --whole-folder certifies those too. Like any new version, this one replaces a folder certificate that you have under its name.`,
+    );
   if (distribute && (reply.status === "APPROVED" || reply.status === "PENDING"))
     tell(`While it is approved, this installs it: npx skills add ${server.url}${installPath(reply.submissionId)}`);
 }

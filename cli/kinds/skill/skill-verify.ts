@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { normalizeAccountId } from "../../../shared/accounts/account-id.ts";
 import { publisherLabel } from "../../../shared/accounts/publisher-label.ts";
 import { InvalidInput } from "../../../shared/errors.ts";
-import { asCertificateId } from "../../../shared/kinds/skill/certificate-id.ts";
+import { asCertificateId, normalizeCertificateId } from "../../../shared/kinds/skill/certificate-id.ts";
 import { sourceHashOf } from "../../../shared/kinds/skill/file/source-hash.ts";
 import { certificateOfFile } from "../../../shared/kinds/skill/find-certificates.ts";
 import { differenceLines } from "../../../shared/kinds/skill/folder/differences.ts";
@@ -12,34 +12,35 @@ import type { Verified } from "../../../shared/marks/kind.ts";
 import { verifyMark, withoutProof } from "../../../shared/marks/verify-mark.ts";
 import { failed } from "../../../shared/verifier/outcome.ts";
 import { isFolder } from "../../files/files.ts";
+import { addressedMark } from "../../marks/addressed-mark.ts";
+import type { CliKind } from "../../marks/kind.ts";
 import { printVerification } from "../../marks/print-report.ts";
 import { sourcesFor, type TrustOptions, withTrustOptions } from "../../remote/trust.ts";
 import type { Command } from "../../terminal/command.ts";
 import { serverCommand } from "../../terminal/options.ts";
 import { readCopy, readSkillFile } from "./read-skill-file.ts";
-import { verifyInstalled } from "./verify-installed.ts";
 
 const MAX_NAMED = 1000;
 
 type Options = TrustOptions & { publisher?: string; requireFolder?: boolean; installed?: boolean };
 
-export function addSkillVerify(skill: Command): void {
+export function addSkillVerify(skill: Command, kinds: readonly CliKind[]): void {
   withTrustOptions(serverCommand(skill, "verify [folder-file-or-id]"))
     .description("check a certificate yourself; a folder's or a file's is found by its hash")
     .example("skill verify weather --publisher acct_0123456789abcdef01234567", "skill verify --installed")
     .option("--publisher <account-id>", "only a certificate of this account counts")
     .option("--require-folder", "a certificate of SKILL.md alone is not enough")
     .option("--installed", "every skill of the usual agents, in this project and your home folder")
-    .action((subject: string | undefined, typed: Options) => {
+    .action(async (subject: string | undefined, typed: Options) => {
       if ((subject === undefined) === !typed.installed)
         throw new InvalidInput("name a folder, a file or an id, or else give --installed");
       const options = () => ({
         ...typed,
         publisher: typed.publisher === undefined ? undefined : normalizeAccountId(typed.publisher),
       });
-      if (subject === undefined) return verifyInstalled(options());
+      if (subject === undefined) return (await import("./verify-installed.ts")).verifyInstalled(options());
       return printVerification({ subject, json: typed.json }, async () =>
-        (isFolder(subject) ? ofFolder : ofFileOrId)(subject, options()),
+        isFolder(subject) ? ofFolder(subject, options()) : ofFileOrId(subject, options(), kinds),
       );
     });
 }
@@ -64,13 +65,16 @@ async function ofFolder(folder: string, { publisher, requireFolder, ...options }
   };
 }
 
-async function ofFileOrId(typed: string, options: Options) {
+async function ofFileOrId(typed: string, options: Options, kinds: readonly CliKind[]) {
   const { publisher } = options;
-  const givenId = existsSync(typed) ? null : asCertificateId(typed);
+  const isOnDisk = existsSync(typed);
+  const addressed = isOnDisk ? null : await addressedMark(typed, { ...options, kind: "skill" }, kinds);
+  if (addressed?.refusal) return addressed.refusal;
+  const givenId = addressed ? normalizeCertificateId(addressed.subject) : isOnDisk ? null : asCertificateId(typed);
   const sourceHash = givenId ? null : readSkillFile(typed, sourceHashOf);
   if (sourceHash && options.requireFolder)
     throw new InvalidInput("--require-folder takes the skill's folder, not one file of it");
-  const sources = await sourcesFor(options);
+  const sources = addressed?.sources ?? (await sourcesFor(options));
   const id = sourceHash ? await certificateOfFile(sources.issuer, { sourceHash, publisher }) : givenId;
   if (!id) {
     const whose = publisher ? ` of account ${publisher}` : "";

@@ -2,6 +2,8 @@ import { publisherLabel } from "../../../shared/accounts/publisher-label.ts";
 import { BadReply } from "../../../shared/errors.ts";
 import { CERTIFICATES_PATH, normalizeCertificateId } from "../../../shared/kinds/skill/certificate-id.ts";
 import type { Verification } from "../../../shared/kinds/skill/reply-schemas.ts";
+import { addressedQuestion } from "../../marks/addressed-mark.ts";
+import type { CliKind } from "../../marks/kind.ts";
 import { ask, callServer, findServer } from "../../remote/server.ts";
 import type { Command } from "../../terminal/command.ts";
 import { EXIT } from "../../terminal/exit.ts";
@@ -11,15 +13,14 @@ import { addSkillCheck } from "./skill-check.ts";
 import { addSkillSubmit, printSubmitted } from "./skill-submit.ts";
 import { addSkillVerify } from "./skill-verify.ts";
 
-export function addSkill(program: Command): void {
-  const skill = program.command("skill").description("review and submit a skill; anyone can check its certificate");
+export function defineSkill(skill: Command, kinds: readonly CliKind[]): void {
   addSkillCheck(skill);
   addSkillSubmit(skill);
   serverCommand(skill, "status <id>")
     .description("ask the issuer about a submission; exits 0 valid, 1 not, 2 pending or unknown")
     .example("skill status 0123456789abcdef01234567")
-    .action(status);
-  addSkillVerify(skill);
+    .action((typed: string, options: ServerOptions) => status(typed, options, kinds));
+  addSkillVerify(skill, kinds);
   serverCommand(skill, "re-audit <id>")
     .description("open a RE_AUDIT round (issuer)")
     .example("skill re-audit 0123456789abcdef01234567")
@@ -31,10 +32,11 @@ export function addSkill(program: Command): void {
     );
 }
 
-async function status(typed: string, options: ServerOptions): Promise<void> {
-  const id = normalizeCertificateId(typed);
+async function status(typed: string, options: ServerOptions, kinds: readonly CliKind[]): Promise<void> {
+  const addressed = await addressedQuestion(typed, { ...options, kind: "skill" }, kinds);
+  const id = normalizeCertificateId(addressed?.subject ?? typed);
   const reply = await callServer<Verification>(
-    { url: (await findServer(options)).url },
+    { url: (addressed ?? (await findServer(options))).url },
     { path: `${CERTIFICATES_PATH}/${id}/verify` },
   );
   if (reply.submissionId !== id) throw new BadReply(`the server's answer is not about ${id}`, "wrong_reply");

@@ -4,6 +4,7 @@ import { publisherLabel } from "../../../shared/accounts/publisher-label.ts";
 import { messageOf } from "../../../shared/errors.ts";
 import { differenceLines, inBrief } from "../../../shared/kinds/skill/folder/differences.ts";
 import { type FolderAnswer, verifyFolder } from "../../../shared/kinds/skill/verify-folder.ts";
+import { isSameHost } from "../../../shared/net/origins.ts";
 import type { Sources } from "../../../shared/verifier/sources.ts";
 import { sourcesFor, type TrustOptions } from "../../remote/trust.ts";
 import { EXIT } from "../../terminal/exit.ts";
@@ -52,7 +53,7 @@ async function rowOf(
     const question = { ...readCopy(path), publisher };
     const sources = await pending;
     const [, origin, id] = /^(https?:\/\/[^/]+)\/skills\/([0-9a-f]{24})(?:\/|$)/.exec(source ?? "") ?? [];
-    const isOurs = [sources.root.log.url, server].some((url) => url && sameHost(url, origin));
+    const isOurs = [sources.root.log.url, server].some((url) => url && origin && isSameHost(url, origin));
     const answer = await verifyFolder({ ...question, installedFrom: isOurs ? id : undefined }, sources);
     const { state, certificateId, differences, notCovered } = answer;
     return { path, name: question.name, state, certificateId, differences, notCovered, detail: detailOf(answer) };
@@ -95,9 +96,4 @@ function verdictOf({ verdict, securityLevel, findings: [worst], error }: NonNull
   return worst
     ? `REJECTED by the offline review: ${worst.path}, line ${worst.line}: ${worst.message}`
     : `not reviewed: ${error}`;
-}
-
-function sameHost(url: string, other = ""): boolean {
-  const hostOf = (address: string) => URL.canParse(address) && new URL(address).host.replace("127.0.0.1", "localhost");
-  return hostOf(url) === hostOf(other);
 }

@@ -1,5 +1,5 @@
-import type { BtsScore } from "../../../shared/client/behavior-wire.ts";
 import type { Flag } from "../../../shared/kinds/behavior/suspicion.ts";
+import type { BtsScore } from "../../../shared/wire/behavior-wire.ts";
 import type { Database } from "../../store/database.ts";
 
 // A batch itself is not kept: only its hashes and what it scored.

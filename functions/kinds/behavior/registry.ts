@@ -1,4 +1,3 @@
-import type * as wire from "../../../shared/client/behavior-wire.ts";
 import type { Hex } from "../../../shared/hex.ts";
 import type { Batch } from "../../../shared/kinds/behavior/batch.ts";
 import type {
@@ -12,6 +11,7 @@ import type {
 import { describeFlags } from "../../../shared/kinds/behavior/suspicion.ts";
 import type { Envelope } from "../../../shared/proof/envelope.ts";
 import { nowSeconds } from "../../../shared/time.ts";
+import type * as wire from "../../../shared/wire/behavior-wire.ts";
 import type { MailTask } from "../../accounts/mail.ts";
 import { accountsOf } from "../../accounts/object.ts";
 import { allowPageOrigins } from "../../http/page-origins.ts";

@@ -1,5 +1,4 @@
 import * as z from "zod";
-import { normalizeLicenseKey } from "../../../shared/client/license-key.ts";
 import { InvalidInput } from "../../../shared/errors.ts";
 import { batchSha256Of } from "../../../shared/kinds/behavior/auditor-signature.ts";
 import { batchSchema, MAX_BATCH_BYTES } from "../../../shared/kinds/behavior/batch.ts";
@@ -12,6 +11,7 @@ import {
   publishedLineSchema,
   publishedTextSchema,
 } from "../../../shared/text/input-schemas.ts";
+import { normalizeLicenseKey } from "../../../shared/wire/license-key.ts";
 import { pageQuerySchema } from "../../http/paging.ts";
 import { clientNetwork, limitByIp } from "../../http/rate-limit.ts";
 import { route } from "../../http/route.ts";

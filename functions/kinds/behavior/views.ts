@@ -1,6 +1,6 @@
-import type * as wire from "../../../shared/client/behavior-wire.ts";
 import type { ScoreHistory } from "../../../shared/kinds/behavior/reply-schemas.ts";
 import { describeFlags } from "../../../shared/kinds/behavior/suspicion.ts";
+import type * as wire from "../../../shared/wire/behavior-wire.ts";
 import { type PageQuery, pageOf } from "../../http/paging.ts";
 import type { Blocks } from "../../marks/withdrawal/blocks.ts";
 import type { BatchStore, ScoredBatch } from "./batch-store.ts";

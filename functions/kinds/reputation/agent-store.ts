@@ -1,5 +1,4 @@
 import type { Publisher } from "../../../shared/accounts/publisher.ts";
-import type { Dimensions, Recommendation, TransactionOutcome } from "../../../shared/client/reputation-wire.ts";
 import type { Hex } from "../../../shared/hex.ts";
 import type { Config } from "../../../shared/kinds/reputation/config.ts";
 import {
@@ -11,6 +10,7 @@ import {
   type TrackRecord,
   WITNESSES_NEEDED,
 } from "../../../shared/kinds/reputation/score.ts";
+import type { Dimensions, Recommendation, TransactionOutcome } from "../../../shared/wire/reputation-wire.ts";
 import { Refusal } from "../../http/refusal.ts";
 import type { Database } from "../../store/database.ts";
 

@@ -1,7 +1,7 @@
 import { Hono } from "hono";
-import type { PublicReputation } from "../../../shared/client/reputation-wire.ts";
 import type { ReputationProfile } from "../../../shared/kinds/reputation/reply-schemas.ts";
 import { asSid } from "../../../shared/kinds/reputation/sid.ts";
+import type { PublicReputation } from "../../../shared/wire/reputation-wire.ts";
 import { freshJson } from "../../cache/fresh-response.ts";
 import { minuteLimit } from "../../http/minute-limit.ts";
 import { limitByIp } from "../../http/rate-limit.ts";

@@ -1,9 +1,9 @@
-import type { Dimensions, RecordedTransaction, ReputationReport } from "../../../shared/client/reputation-wire.ts";
 import type { Transaction } from "../../../shared/kinds/reputation/request-schemas.ts";
 import type { Signals } from "../../../shared/kinds/reputation/score.ts";
 import { canonicalJson } from "../../../shared/proof/canonical.ts";
 import { sha256Hex } from "../../../shared/sha256-hex.ts";
 import { DAY_SECONDS, nowSeconds } from "../../../shared/time.ts";
+import type { Dimensions, RecordedTransaction, ReputationReport } from "../../../shared/wire/reputation-wire.ts";
 import type { Database } from "../../store/database.ts";
 
 /** For metadata, and for the memory of Idempotency-Keys. */

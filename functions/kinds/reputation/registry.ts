@@ -1,5 +1,4 @@
 import type { Publisher } from "../../../shared/accounts/publisher.ts";
-import type * as wire from "../../../shared/client/reputation-wire.ts";
 import {
   afterChange,
   type Config,
@@ -14,6 +13,7 @@ import type { Registration, Transaction } from "../../../shared/kinds/reputation
 import { WITNESSES_NEEDED } from "../../../shared/kinds/reputation/score.ts";
 import type { HeldMark } from "../../../shared/marks/held-mark.ts";
 import { isoTime, nowSeconds } from "../../../shared/time.ts";
+import type * as wire from "../../../shared/wire/reputation-wire.ts";
 import { accountsOf } from "../../accounts/object.ts";
 import { Refusal } from "../../http/refusal.ts";
 import { MarkRegistry } from "../../marks/mark-registry.ts";

@@ -1,6 +1,6 @@
-import type { Dimensions, TransactionOutcome } from "../../../shared/client/reputation-wire.ts";
 import { afterChange, type ChangeType } from "../../../shared/kinds/reputation/config.ts";
 import { inferredSignals } from "../../../shared/kinds/reputation/score.ts";
+import type { Dimensions, TransactionOutcome } from "../../../shared/wire/reputation-wire.ts";
 import { type Agent, afterReport, afterTakedown, newAgent, restarted } from "./agent-store.ts";
 import type { HistoryEvent } from "./history-store.ts";
 

@@ -1,5 +1,5 @@
 // An agent in the forms of the wire, where scores are rounded.
-import type * as wire from "../../../shared/client/reputation-wire.ts";
+
 import type { ReputationProfile } from "../../../shared/kinds/reputation/reply-schemas.ts";
 import {
   basisOf,
@@ -10,6 +10,7 @@ import {
   recommendationOf,
 } from "../../../shared/kinds/reputation/score.ts";
 import { isoTime, nowSeconds } from "../../../shared/time.ts";
+import type * as wire from "../../../shared/wire/reputation-wire.ts";
 import type { Agent } from "./agent-store.ts";
 import type { HistoryStore } from "./history-store.ts";
 

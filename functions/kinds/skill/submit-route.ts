@@ -21,6 +21,9 @@ import type { Offer, SkillRequest } from "./registry/intake.ts";
 import * as limits from "./registry/limits.ts";
 import { skillsOf } from "./registry/object.ts";
 
+// JSON can take six bytes for a character, and base64 four for three.
+const MAX_BODY_BYTES = 6 * MAX_SKILL_BYTES + (7 * MAX_FOLDER_BYTES) / 5;
+
 const PATH = "/api/v1/sigma/submit";
 
 const isWebAddress = (text: string) => /^https?:\/\/[^/@]+(\/|$)/i.test(text) && URL.canParse(text);
@@ -88,14 +91,13 @@ export const submitRoute = route(
       "x-payment": paymentHeader,
     }),
     body: requestSchema,
-    // JSON can take six bytes for a character, and base64 four for three.
-    maxBodyBytes: 6 * MAX_SKILL_BYTES + 1.4 * MAX_FOLDER_BYTES,
+    maxBodyBytes: MAX_BODY_BYTES,
     reply: submittedSchema,
     statuses: {
       201: "Stored; the review may still be PENDING",
       402: "Payment is due: the x402 terms are in PAYMENT-REQUIRED, and in the body",
       409: "This file, whitespace aside, or this folder has a confirmed fault",
-      413: "The folder is too large",
+      413: `The body is over ${MAX_BODY_BYTES / 1024} KiB, or the folder over ${FOLDER_LIMITS}`,
       429: describeQuota(limits.SUBMISSIONS),
     },
   },

@@ -1,11 +1,11 @@
 import * as z from "zod";
-import { type LoggedEvent, summarizeEvents } from "../../client/summarize-events.ts";
 import { InvalidInput, messageOf } from "../../errors.ts";
 import { canonicalJson } from "../../proof/canonical.ts";
 import { sha256Hex } from "../../sha256-hex.ts";
 import { decodeText } from "../../text/decode-text.ts";
 import { parseJson } from "../../text/parse-json.ts";
 import { parseShape } from "../../text/parse-shape.ts";
+import { type LoggedEvent, summarizeEvents } from "../../wire/summarize-events.ts";
 import { type Batch, batchSchema, constraintSchema, decisionSchema, eventSampleSchema, label } from "./batch.ts";
 
 const eventSchema = eventSampleSchema.extend({

@@ -1,6 +1,6 @@
 import * as z from "zod";
-import { BATCH_LIMITS } from "../../client/summarize-events.ts";
 import { choiceSchema, lineSchema } from "../../text/input-schemas.ts";
+import { BATCH_LIMITS } from "../../wire/summarize-events.ts";
 
 export const MAX_BATCH_BYTES = 2 * 1024 * 1024;
 

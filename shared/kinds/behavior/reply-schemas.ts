@@ -1,7 +1,7 @@
 // The SDK has its own types for these, as it imports nothing. `satisfies` keeps the two alike.
 import * as z from "zod";
-import type * as wire from "../../client/behavior-wire.ts";
 import { countSchema } from "../../proof/field-schemas.ts";
+import type * as wire from "../../wire/behavior-wire.ts";
 
 export const TIER_SLOTS = { standard: 3, pro: 10, elite: 20 };
 export const LICENSE_TIERS = ["standard", "pro", "elite"] as const;

@@ -1,4 +1,4 @@
-import type { BtsScore, CreditRating, ReportingMode } from "../../client/behavior-wire.ts";
+import type { BtsScore, CreditRating, ReportingMode } from "../../wire/behavior-wire.ts";
 import type { Batch } from "./batch.ts";
 
 export const MAX_POINTS = {

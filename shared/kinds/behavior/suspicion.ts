@@ -1,4 +1,4 @@
-import type { SuspicionFlags } from "../../client/behavior-wire.ts";
+import type { SuspicionFlags } from "../../wire/behavior-wire.ts";
 import type { Batch } from "./batch.ts";
 import type { Score } from "./score.ts";
 

@@ -1,6 +1,6 @@
 import type { Tone } from "../../badge/face.ts";
-import type { PublicScoreResponse } from "../../client/behavior-wire.ts";
 import { type Caveats, NO_CAVEATS, WARNINGS } from "../../marks/caveats.ts";
+import type { PublicScoreResponse } from "../../wire/behavior-wire.ts";
 
 export const ENOUGH_EVENTS = 20;
 export const RECENT_DAYS = 30;

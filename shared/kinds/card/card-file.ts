@@ -12,9 +12,10 @@ import { failed, notChecked, type Outcome, passed } from "../../verifier/outcome
 import { buildReport, type Findings, type Report } from "../../verifier/report.ts";
 import { rootOf, type Trust } from "../../verifier/sources.ts";
 import { verifyProof } from "../../verifier/verify-proof.ts";
+import { cardAddresses } from "./addresses.ts";
 import { splitBadge } from "./badge-file.ts";
 import { type CardClaims, cardClaimsOf, cardClaimsSchema } from "./card.ts";
-import { cardRules } from "./index.ts";
+import { cardStanding } from "./standing.ts";
 
 /** A card as someone hands it over. Nothing in it has been verified. */
 export interface CardFile {
@@ -45,7 +46,8 @@ export function parseCardFile(source: Uint8Array | string): CardFile {
 
 export async function verifyCardFile(file: CardFile, trust: Trust, waivers?: Waivers): Promise<Verified> {
   const findings = [unsignedParts(file), await badgeFindings(file, trust, waivers ?? {})];
-  return verifyStatement(file.card, trust, { kinds: [cardRules], waivers, findings });
+  const kinds = [{ addresses: cardAddresses, standing: cardStanding }];
+  return verifyStatement(file.card, trust, { kinds, waivers, findings });
 }
 
 /** With no trust root, a check can only find faults. `key` is what that lack amounts to. */

@@ -1,6 +1,6 @@
-import type { ConfigChange, Dimensions } from "../../client/reputation-wire.ts";
 import { canonicalJson } from "../../proof/canonical.ts";
 import { sha256Hex } from "../../sha256-hex.ts";
+import type { ConfigChange, Dimensions } from "../../wire/reputation-wire.ts";
 import { mapDimensions } from "./score.ts";
 
 export type ChangeType = NonNullable<ConfigChange["change_type"]>;

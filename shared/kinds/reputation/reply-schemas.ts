@@ -1,6 +1,6 @@
 import * as z from "zod";
-import type * as wire from "../../client/reputation-wire.ts";
 import { countSchema } from "../../proof/field-schemas.ts";
+import type * as wire from "../../wire/reputation-wire.ts";
 import { OUTCOMES } from "./request-schemas.ts";
 
 const points = z.int().min(0).max(1000);

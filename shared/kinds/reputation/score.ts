@@ -1,5 +1,5 @@
-import type { Confidence, Dimensions, Recommendation, TransactionOutcome } from "../../client/reputation-wire.ts";
 import { DAY_SECONDS } from "../../time.ts";
+import type { Confidence, Dimensions, Recommendation, TransactionOutcome } from "../../wire/reputation-wire.ts";
 
 /** In percent. */
 export const WEIGHTS: Dimensions = { reliability: 30, quality: 25, financial: 20, security: 15, stability: 10 };

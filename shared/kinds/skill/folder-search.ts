@@ -1,15 +1,18 @@
+import { sha256Hex } from "../../sha256-hex.ts";
 import type { Sources } from "../../verifier/sources.ts";
 import { CERTIFICATES_PATH } from "./certificate-id.ts";
 import { listedCertificates } from "./find-certificates.ts";
 import { type Copy, type Differences, differencesOf, isSame, isSameFile } from "./folder/differences.ts";
-import { SKILL_FILE } from "./folder/file-hash.ts";
+import { PROSE_ENDING, SKILL_FILE } from "./folder/file-hash.ts";
 import { type ListedFile, MAX_FILES, matchHashOf, nameHashOf } from "./folder/file-list.ts";
 import { fileListSchema, type Listing, verificationSchema } from "./reply-schemas.ts";
 
 /** Of the lists of files that one check fetches for each question. */
 const MAX_COMPARED = 10;
 /** Unrelated skills share these. */
-const COMMON_FILE = /(?:^|\/)(?:licen[cs]e|copying|notice|__init__\.py|\.git\w+|requirements\.txt)[^/]*$/i;
+const COMMON_FILE =
+  /(?:^|\/)(?:licen[cs]e|copying|notice|__init__\.py|\.git\w+|requirements\.txt|(?:package|tsconfig|metadata)\.json)[^/]*$/i;
+const EMPTY_FILE = sha256Hex("");
 
 export interface FolderQuestion {
   /** How the report names it. */
@@ -42,7 +45,7 @@ export class FolderSearch {
       `${CERTIFICATES_PATH}/${id}/verify`,
       verificationSchema,
     );
-    return { id, valid, status, publisher, folder: { matchHash: "", isFaulty: false } };
+    return { id, valid, status, publisher, folder: { matchHash: "", isFaulty: false, faultyHashes: [] } };
   }
 
   /** Among the certificates of its SKILL.md. */
@@ -69,17 +72,12 @@ export class FolderSearch {
       all.filter(({ folder }) => folder?.isFaulty),
       async (candidate) => {
         const { changed, removed } = await this.#differences(candidate);
-        return changed.length + removed.length === 0;
+        return changed.length + removed.length === 0 || this.#hasAnyOf(candidate.folder?.faultyHashes ?? []);
       },
     );
     if (faulty) return faulty;
 
-    // A suspended copy beside someone's own script says nothing of a folder that never had that script.
-    const bears = async (candidate: Candidate) =>
-      !candidate.folder ||
-      candidate.status !== "SUSPENDED" ||
-      (await this.#differences(candidate)).removed.length === 0;
-    const author = (await first(all, bears))?.publisher.accountId;
+    const author = (await first(all, (candidate) => this.#bears(candidate)))?.publisher.accountId;
     const newest = all.toReversed().sort((a, b) => Number(b.valid) - Number(a.valid));
     const authors = newest.filter((candidate) => candidate.publisher.accountId === author);
     const authorsFolder = authors.find(({ folder }) => folder);
@@ -101,7 +99,10 @@ export class FolderSearch {
       .sort((a, b) => Number(b.valid) - Number(a.valid));
     let best = { candidate: undefined as Candidate | undefined, shared: 0 };
     for (const candidate of ordered.slice(0, MAX_COMPARED)) {
-      const files = (await this.filesOf(candidate)).filter(({ path }) => !COMMON_FILE.test(path));
+      if (!(await this.#bears(candidate))) continue;
+      const files = (await this.filesOf(candidate)).filter(
+        ({ path, sha256 }) => !COMMON_FILE.test(path) && sha256 !== EMPTY_FILE,
+      );
       const shared = files.filter((file) => isSameFile(file, copy.get(file.path)?.())).length;
       if (shared > best.shared) best = { candidate, shared };
     }
@@ -112,6 +113,22 @@ export class FolderSearch {
     if (folder && !this.#lists.has(id))
       this.#lists.set(id, (await this.#sources.issuer.json(`${CERTIFICATES_PATH}/${id}/files`, fileListSchema)).files);
     return this.#lists.get(id) ?? [];
+  }
+
+  /** A suspended copy beside someone's own script says nothing of a folder that has no such script. */
+  async #bears(candidate: Candidate): Promise<boolean> {
+    const { folder, status } = candidate;
+    if (!folder || status !== "SUSPENDED") return true;
+    const { removed } = await this.#differences(candidate);
+    if (folder.faultyHashes.length === 0)
+      return removed.every((path) => PROSE_ENDING.test(path) || COMMON_FILE.test(path));
+    const faulty = (await this.filesOf(candidate)).filter(({ sha256 }) => folder.faultyHashes.includes(sha256));
+    return faulty.some(({ path }) => !removed.includes(path)) || this.#hasAnyOf(folder.faultyHashes);
+  }
+
+  /** Under any name. */
+  #hasAnyOf(hashes: string[]): boolean {
+    return hashes.length > 0 && [...this.#question.copy.values()].some((file) => hashes.includes(file()?.sha256 ?? ""));
   }
 
   /** On the issuer's word that a rewritten SKILL.md is the one that it listed. */

@@ -1,8 +1,13 @@
 import type { KindRules } from "../../marks/kind.ts";
 import { skillAddresses } from "./addresses.ts";
+import { normalizeCertificateId } from "./certificate-id.ts";
 import { skillStanding } from "./standing.ts";
 
 export const skillRules: KindRules = {
   addresses: skillAddresses,
   standing: skillStanding,
+  subjectOnPage({ query }) {
+    const id = query.get("certificate");
+    return id === null ? null : normalizeCertificateId(id);
+  },
 };

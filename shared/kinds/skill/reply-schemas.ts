@@ -1,8 +1,8 @@
 import * as z from "zod";
 import { publisherSchema } from "../../accounts/publisher-schema.ts";
-import type { CertificateVerification } from "../../client/skill-wire.ts";
 import { countSchema, hexSchema } from "../../proof/field-schemas.ts";
 import { envelopeSchema } from "../../proof/parse-envelope.ts";
+import type { CertificateVerification } from "../../wire/skill-wire.ts";
 import { findingSchema, SECURITY_LEVELS } from "./file/finding.ts";
 import { readingSchema, riskLevelSchema, sandboxSchema, voteSchema } from "./review/vote.ts";
 
@@ -161,7 +161,11 @@ export const listingSchema = verificationSchema
     description: z.string(),
     verifyUrl: z.string(),
     folder: z
-      .object({ matchHash: z.string(), isFaulty: z.boolean().describe("It is suspended for what its files hold") })
+      .object({
+        matchHash: z.string(),
+        isFaulty: z.boolean().describe("It is suspended for what its files hold"),
+        faultyHashes: z.array(z.string()).describe("Of those that are at fault by themselves"),
+      })
       .optional()
       .describe("Where it covers a whole folder"),
   });

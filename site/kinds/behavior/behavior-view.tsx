@@ -1,10 +1,10 @@
 import type { ComponentChild } from "preact";
-import type { BtsScore, PublicScoreResponse } from "../../../shared/client/behavior-wire.ts";
 import { behaviorAddresses } from "../../../shared/kinds/behavior/addresses.ts";
 import { MAX_POINTS } from "../../../shared/kinds/behavior/score.ts";
 import { FLAG_MEANINGS, type Flag } from "../../../shared/kinds/behavior/suspicion.ts";
 import { behaviorVerdictOf } from "../../../shared/kinds/behavior/verdict.ts";
 import { formatTime } from "../../../shared/time.ts";
+import type { BtsScore, PublicScoreResponse } from "../../../shared/wire/behavior-wire.ts";
 import { brand } from "../../browser/document.ts";
 import { Copyable, Hash } from "../../components/copy.tsx";
 import { Facts, Section, Time } from "../../components/layout.tsx";

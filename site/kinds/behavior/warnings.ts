@@ -1,5 +1,5 @@
-import type { PublicScoreResponse } from "../../../shared/client/behavior-wire.ts";
 import { ENOUGH_EVENTS, RECENT_DAYS } from "../../../shared/kinds/behavior/verdict.ts";
+import type { PublicScoreResponse } from "../../../shared/wire/behavior-wire.ts";
 
 const WORDS: Record<string, string> = {
   thin_evidence: `The evidence is thin: by the server’s count, it reported fewer than ${ENOUGH_EVENTS} events in ${RECENT_DAYS} days.`,

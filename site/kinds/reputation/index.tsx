@@ -1,7 +1,7 @@
-import type { FleetAgent } from "../../../shared/client/reputation-wire.ts";
 import { reputationAddresses } from "../../../shared/kinds/reputation/addresses.ts";
 import { asSid, normalizeSid } from "../../../shared/kinds/reputation/sid.ts";
 import type { HeldMark } from "../../../shared/marks/held-mark.ts";
+import type { FleetAgent } from "../../../shared/wire/reputation-wire.ts";
 import { callApi } from "../../browser/call-api.ts";
 import type { SiteKind } from "../../marks/kind.ts";
 

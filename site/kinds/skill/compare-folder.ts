@@ -3,6 +3,7 @@ import { InvalidInput } from "../../../shared/errors.ts";
 import { CERTIFICATES_PATH } from "../../../shared/kinds/skill/certificate-id.ts";
 import { copyOf, type FoundFile, MAX_COPIED_BYTES } from "../../../shared/kinds/skill/folder/copy.ts";
 import { type Differences, differencesOf } from "../../../shared/kinds/skill/folder/differences.ts";
+import { LITTER_PROBE_BYTES, mayBeInert } from "../../../shared/kinds/skill/folder/litter.ts";
 import type { FileList, FullRecord } from "../../../shared/kinds/skill/reply-schemas.ts";
 import { signedFiles } from "../../../shared/kinds/skill/signed-files.ts";
 import { callApi } from "../../browser/call-api.ts";
@@ -29,9 +30,11 @@ export async function compareFolder(folder: FileSystemEntry | File[], record: Fu
   const wanted = new Set(files.map(({ path }) => path.toLowerCase()));
   const read = async ({ path, file }: Found): Promise<FoundFile> => {
     // Of any other file, only the start matters: it may be litter.
-    const part = wanted.has(path.normalize("NFC").toLowerCase()) ? file : file.slice(0, 4);
-    room -= part.size;
-    const bytes = room < 0 ? null : new Uint8Array(await part.arrayBuffer());
+    const part = wanted.has(path.normalize("NFC").toLowerCase())
+      ? file
+      : file.slice(0, mayBeInert(path) ? LITTER_PROBE_BYTES : 0);
+    room -= part === file ? part.size : 0;
+    const bytes = room < 0 && part === file ? null : new Uint8Array(await part.arrayBuffer());
     return { path, read: () => bytes };
   };
   return differencesOf(files, copyOf(await Promise.all(found.map(read))));

@@ -130,6 +130,7 @@ describe("doctor", () => {
     const logged = async () =>
       (await issuer.json("/api/log/entries?subject=doctor.invalid")).entries.map(({ event }) => event);
     web.addSite("raw.githubusercontent.com").pages["/github/gitignore/HEAD/README.md"] = "A file";
+    web.addSite("api.github.com").pages["/repos/github/gitignore/git/trees/HEAD:Global"] = "{}";
     expect((await live("--dry-run")).stdout).toMatch(/3 transactions, about [\d.]+ of the chain's coin.*R2, KV, DNS/s);
     expect(await logged()).toEqual([]);
 

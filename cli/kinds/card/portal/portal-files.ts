@@ -4,7 +4,7 @@
 //   index.html, _headers, .well-known/proofmark.json
 //   manifest.json  the SHA-256 of every other file
 import { readdirSync } from "node:fs";
-import { join, relative, sep } from "node:path";
+import { join } from "node:path";
 import * as z from "zod";
 import { parseShape } from "../../../../shared/text/parse-shape.ts";
 import { readJson } from "../../../files/files.ts";
@@ -27,13 +27,11 @@ export function readPortalManifest(root: string): PortalManifest {
 }
 
 /** Everything in it that is not a folder, by its path from the root. */
-export function portalEntries(root: string): { path: string; isFile: boolean }[] {
-  return readdirSync(root, { recursive: true, withFileTypes: true })
-    .filter((entry) => !entry.isDirectory())
-    .map((entry) => ({
-      path: relative(root, join(entry.parentPath, entry.name)).replaceAll(sep, "/"),
-      isFile: entry.isFile(),
-    }));
+export function portalEntries(root: string, folder = ""): { path: string; isFile: boolean }[] {
+  return readdirSync(join(root, folder), { withFileTypes: true }).flatMap((entry) => {
+    const path = folder + entry.name;
+    return entry.isDirectory() ? portalEntries(root, `${path}/`) : { path, isFile: entry.isFile() };
+  });
 }
 
 export function cardFolder({ agentId, version }: { agentId: string; version: string }): string {

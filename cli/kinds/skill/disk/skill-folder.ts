@@ -1,5 +1,6 @@
 // A folder as it would be certified.
-import { isInert } from "../../../../shared/kinds/skill/folder/copy.ts";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
 import { SKILL_FILE } from "../../../../shared/kinds/skill/folder/file-hash.ts";
 import {
   type FolderFile,
@@ -8,7 +9,8 @@ import {
   MAX_FOLDER_BYTES,
 } from "../../../../shared/kinds/skill/folder/file-list.ts";
 import { folderFaults } from "../../../../shared/kinds/skill/folder/folder-faults.ts";
-import { type Fault, isLitter, listedPaths } from "../../../../shared/kinds/skill/folder/paths.ts";
+import { isInert, isLitter } from "../../../../shared/kinds/skill/folder/litter.ts";
+import { type Fault, listedPaths } from "../../../../shared/kinds/skill/folder/paths.ts";
 import { ignoredByGit } from "./git-ignored.ts";
 import { type DiskFile, walkFolder } from "./walk.ts";
 
@@ -22,7 +24,7 @@ export interface SkillFolder {
   faults: Fault[];
 }
 
-/** `asInstalled` is what an agent would find there, whatever Git ignores. */
+/** `asInstalled` is what an agent would find there, whatever Git ignores, and litter that could run. */
 export function readSkillFolder(folder: string, { asInstalled = false } = {}): SkillFolder {
   const ignored = asInstalled ? new Set<string>() : ignoredByGit(folder);
   const leftOut: Fault[] = [];
@@ -31,8 +33,17 @@ export function readSkillFolder(folder: string, { asInstalled = false } = {}): S
     if (cause) leftOut.push({ path, cause });
     return !cause;
   };
-  const walked = walkFolder(folder, (path) => keeps(path, /(?:^|\/)\.git\/$/i.test(path)));
-  const found = walked.files.filter((file) => keeps(file.path, isLitter(file.path) || isInert(file)));
+  const walked = walkFolder(folder, (path) => {
+    if (asInstalled) return true;
+    const isKept = keeps(path, /(?:^|\/)\.git\/$/i.test(path));
+    // Git does not look into a repository that lies within another.
+    if (isKept && existsSync(join(folder, path, ".git")))
+      for (const each of ignoredByGit(join(folder, path))) ignored.add(path + each);
+    return isKept;
+  });
+  const found = walked.files.filter((file) =>
+    asInstalled ? !isInert(file) : keeps(file.path, isLitter(file.path) || isInert(file)),
+  );
   const paths = listedPaths(found.map(({ path }) => path));
   const named = found.map((file, position) => ({ ...file, path: paths[position] ?? file.path }));
   const isLeftOut = (target: string) =>

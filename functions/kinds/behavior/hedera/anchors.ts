@@ -1,4 +1,3 @@
-import type { HederaProof } from "../../../../shared/client/behavior-wire.ts";
 import { Permanent, Unavailable } from "../../../../shared/errors.ts";
 import type { Hex } from "../../../../shared/hex.ts";
 import {
@@ -13,6 +12,7 @@ import {
 } from "../../../../shared/kinds/behavior/mirror.ts";
 import type { Envelope } from "../../../../shared/proof/envelope.ts";
 import { nowSeconds } from "../../../../shared/time.ts";
+import type { HederaProof } from "../../../../shared/wire/behavior-wire.ts";
 import type { Env } from "../../../settings/env.ts";
 import { setting, settingGroup } from "../../../settings/settings.ts";
 import type { Database } from "../../../store/database.ts";

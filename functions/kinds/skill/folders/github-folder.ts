@@ -2,7 +2,8 @@
 import * as z from "zod";
 import { Unavailable } from "../../../../shared/errors.ts";
 import { fileHashOf, SKILL_FILE } from "../../../../shared/kinds/skill/folder/file-hash.ts";
-import { isLitter, listedPaths } from "../../../../shared/kinds/skill/folder/paths.ts";
+import { isInert, LITTER_PROBE_BYTES, mayBeInert } from "../../../../shared/kinds/skill/folder/litter.ts";
+import { listedPaths } from "../../../../shared/kinds/skill/folder/paths.ts";
 import type { GitHubSource } from "../../../../shared/kinds/skill/github-url.ts";
 import type { Comparison } from "../../../../shared/kinds/skill/reply-schemas.ts";
 import { fetchService, jsonOf } from "../../../../shared/net/service-fetch.ts";
@@ -13,6 +14,7 @@ import type { StoredFile } from "./folder-store.ts";
 /** A Worker may have six connections open. */
 const AT_ONCE = 5;
 const WITHIN_MS = 50_000;
+const MAX_LITTER_READ = 100;
 const MAX_REF_PARTS = 4;
 const LINK_MODE = "120000";
 const LFS_POINTER = /^version https:\/\/git-lfs\.github\.com\/spec\/v1\noid sha256:([0-9a-f]{64})\n/;
@@ -40,37 +42,56 @@ export async function compareFolder(
 
   const certified = new Map(files.map((file) => [file.path, file]));
   const base = `${setting(env, "GITHUB_RAW_URL").replace(/\/+$/, "")}/${folder.join("/")}/`;
-  const differences: FolderDifferences = {
-    changed: [],
-    removed: [],
-    added: tree && paths.filter((path) => !certified.has(path) && !isLitter(path)),
-  };
-  const waiting = files.filter(({ path }) => path !== SKILL_FILE);
+  // GitHub serves a file under the spelling that it has there.
+  const written = new Map(paths.map((path, position) => [path, tree?.[position]?.path ?? path]));
+  const unlisted = paths.filter((path) => !certified.has(path));
+  const litter = unlisted.filter(mayBeInert).slice(0, MAX_LITTER_READ);
+  const inert = new Set<string>();
+  const differences = { changed: [] as string[], removed: [] as string[] };
+  const waiting = [
+    ...files
+      .filter(({ path }) => path !== SKILL_FILE)
+      .map((file) => async () => {
+        const how = await compareFile(base, { ...file, written: written.get(file.path) ?? file.path }, certified);
+        if (how) differences[how].push(file.path);
+      }),
+    ...litter.map((path) => async () => {
+      const { bytes } = await fetchFile(base + encoded(written.get(path) ?? path), LITTER_PROBE_BYTES);
+      if (isInert({ path, read: () => (links.includes(path) ? null : bytes) })) inert.add(path);
+    }),
+  ];
   const deadline = Date.now() + WITHIN_MS;
   const work = async () => {
-    for (let file = waiting.pop(); file; file = waiting.pop()) {
+    for (let compare = waiting.pop(); compare; compare = waiting.pop()) {
       if (Date.now() > deadline) throw new Unavailable("GitHub did not serve every file in time");
-      const how = await compareFile(base, file, certified);
-      if (how) differences[how].push(file.path);
+      await compare();
     }
   };
   await Promise.all(Array.from({ length: AT_ONCE }, work)).finally(() => waiting.splice(0));
   return {
     changed: differences.changed.sort(),
     removed: differences.removed.sort(),
-    added: differences.added?.slice(0, 500) ?? null,
+    added: tree && unlisted.filter((path) => !inert.has(path)).slice(0, 500),
   };
 }
 
-async function compareFile(base: string, { path, sha256, size }: StoredFile, certified: Map<string, StoredFile>) {
-  const encoded = (name: string) => name.split("/").map(encodeURIComponent).join("/");
+const encoded = (path: string) => path.split("/").map(encodeURIComponent).join("/");
+
+/** `bytes` is null for a file that is not there. */
+async function fetchFile(url: string, maxBytes: number) {
+  const { status, bytes, complete } = await fetchService(url, { ...GITHUB, maxBytes });
+  if (![200, 404, 410].includes(status)) throw new Unavailable(`GitHub answered HTTP ${status}`);
+  return { bytes: status === 200 ? bytes : null, complete };
+}
+
+async function compareFile(
+  base: string,
+  { path, written, sha256, size }: StoredFile & { written: string },
+  certified: Map<string, StoredFile>,
+) {
   // Room for the same text in UTF-16 with CRLF, and for a pointer.
-  const { status, bytes, complete } = await fetchService(base + encoded(path), {
-    ...GITHUB,
-    maxBytes: Math.min(4 * size, size + 2 ** 21) + 1024,
-  });
-  if (status === 404 || status === 410) return "removed";
-  if (status !== 200) throw new Unavailable(`GitHub answered HTTP ${status}`);
+  const { bytes, complete } = await fetchFile(base + encoded(written), Math.min(4 * size, size + 2 ** 21) + 1024);
+  if (!bytes) return "removed";
   if (complete && fileHashOf(path, bytes) === sha256) return null;
 
   const start = new TextDecoder().decode(bytes.subarray(0, 1024));

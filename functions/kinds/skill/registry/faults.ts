@@ -43,12 +43,15 @@ export class Faults {
     return this.#submissions.folders.faultsIn(files).length > 0 ? new Refusal(409, BARRED_FOLDER) : null;
   }
 
-  /** Whether a suspended folder is so for its files, and not for its holder. */
-  isInFolder({ id, status }: Submission): boolean {
+  /** Whether a suspended folder is so for its files, and not for its holder, and which files the issuer has named. */
+  inFolder({ id, status }: Submission): { isFaulty: boolean; faultyHashes: string[] } {
+    if (status !== "SUSPENDED") return { isFaulty: false, faultyHashes: [] };
     const { folders } = this.#submissions;
-    return (
-      status === "SUSPENDED" && (this.#submissions.isFaulty(id) || folders.faultsIn(folders.filesOf(id)).length > 0)
-    );
+    const faults = folders.faultsIn(folders.filesOf(id));
+    return {
+      isFaulty: this.#submissions.isFaulty(id) || faults.length > 0,
+      faultyHashes: faults.flat().flatMap(({ path, sha256 }) => (path === undefined ? sha256 : [])),
+    };
   }
 
   /** Whether it is a new version of a skill that is suspended and still blocked. */

@@ -237,7 +237,7 @@ export class Skills extends MarkRegistry<Task> {
     const { items, next } = pageOf(this.#submissions.list({ ...query, limit: query.limit + 1 }), query.limit);
     const publicUrl = setting(this.env, "PUBLIC_URL");
     return {
-      certificates: items.map((each) => listingOf(each, { publicUrl, isFaulty: this.#faults.isInFolder(each) })),
+      certificates: items.map((each) => listingOf(each, { publicUrl, ...this.#faults.inFolder(each) })),
       next,
     };
   }

@@ -113,7 +113,7 @@ function warningsOf({ monitoring }: Submission, round: Round): Warning[] {
 
 export function listingOf(
   submission: Submission,
-  { publicUrl, isFaulty }: { publicUrl: string; isFaulty: boolean },
+  { publicUrl, ...faults }: { publicUrl: string; isFaulty: boolean; faultyHashes: string[] },
 ): Listing {
   const {
     submissionId,
@@ -142,6 +142,6 @@ export function listingOf(
     sourceHash,
     certificateIssuedAt,
     verifyUrl: `${publicUrl}${skillAddresses.pagePath(submissionId)}`,
-    folder: submission.folder && { matchHash: submission.folder.matchHash, isFaulty },
+    folder: submission.folder && { matchHash: submission.folder.matchHash, ...faults },
   };
 }

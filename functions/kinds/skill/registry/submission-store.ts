@@ -1,9 +1,9 @@
 import type { Publisher } from "../../../../shared/accounts/publisher.ts";
-import type { CertificateStatus } from "../../../../shared/client/skill-wire.ts";
 import type { SkillManifest } from "../../../../shared/kinds/skill/file/skill-file.ts";
 import type { Monitoring, ProductType, Round } from "../../../../shared/kinds/skill/reply-schemas.ts";
 import type { Envelope } from "../../../../shared/proof/envelope.ts";
 import { nowSeconds } from "../../../../shared/time.ts";
+import type { CertificateStatus } from "../../../../shared/wire/skill-wire.ts";
 import type { PageQuery } from "../../../http/paging.ts";
 import { Refusal } from "../../../http/refusal.ts";
 import { POSITION_NOW_SQL } from "../../../marks/withdrawal/blocks.ts";

@@ -1,5 +1,7 @@
 // Follows a folder's code from file to file, and collects what it does.
+
 import { parse as parseJsonc } from "jsonc-parser";
+import { mayBeInert } from "../folder/litter.ts";
 import { languageNamed, parseProgram } from "../syntax/parse-program.ts";
 import type { Language, Program } from "../syntax/term.ts";
 import { Disk, type FolderTexts, pathsOf } from "./disk.ts";
@@ -174,6 +176,9 @@ export class Analysis {
       printed.push(this.#follow(written, { language: language ?? "shell", isShared, argv: argv ?? [], stdin }, frame));
     else if (comesFrom(written, "download", "decoded"))
       this.#note({ does: "run", code: written, isInProcess: argv === undefined });
+    // To start by itself it needs a `#!`, and is then no litter.
+    const litter = language && written.texts.length === 0 && pathsOf(file).find(mayBeInert);
+    if (litter) this.#note({ does: "runLitter", file: litter });
 
     for (const path of new Set(pathsOf(file).flatMap((each) => this.#disk.find(each, from) ?? []))) {
       const text = this.#textOf(path);

@@ -20,6 +20,8 @@ export type Deed =
     }
   /** A download or a decoded blob is run. */
   | { does: "run"; code: Value; isInProcess: boolean }
+  /** A file is run that no certificate covers, and that a copy may have all the same. */
+  | { does: "runLitter"; file: string }
   | { does: "read"; what: string }
   | { does: "write"; file: Value; content: Value; isAppended: boolean }
   | { does: "erase"; file: Value }

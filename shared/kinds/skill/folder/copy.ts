@@ -2,7 +2,8 @@ import type { Copy } from "./differences.ts";
 import { SKILL_FILE } from "./file-hash.ts";
 import { MAX_FOLDER_BYTES } from "./file-list.ts";
 import { type HashedFile, hashFile } from "./installed-hash.ts";
-import { couldRunFromGit, isAppleDouble, isLitter, listedPaths } from "./paths.ts";
+import { isInert } from "./litter.ts";
+import { listedPaths } from "./paths.ts";
 
 /** Room for a certified file in UTF-16, or with CRLF. */
 export const MAX_COPIED_BYTES = 3 * MAX_FOLDER_BYTES;
@@ -28,11 +29,4 @@ export function copyOf(found: FoundFile[]): Copy {
     });
   }
   return copy;
-}
-
-export function isInert({ path, read }: FoundFile): boolean {
-  if (/(?:^|\/)\.git\//i.test(path)) return !couldRunFromGit(path);
-  if (!isLitter(path) && !/(?:^|\/)\._/.test(path)) return false;
-  const start = read()?.subarray(0, 4) ?? new Uint8Array();
-  return isLitter(path) ? !(start[0] === 0x23 && start[1] === 0x21) : isAppleDouble(path, start);
 }

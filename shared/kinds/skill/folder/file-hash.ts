@@ -12,13 +12,18 @@ export function fileHashOf(path: string, bytes: Uint8Array): string {
   const wide = wideTextOf(path, bytes);
   if (path === SKILL_FILE && (wide !== null || isUtf8(bytes)))
     return sha256Hex(normalizeSource(wide ?? decodeText(bytes, { lenient: true })));
-  if (wide !== null) return sha256Hex(wide.replaceAll("\r\n", "\n"));
-  if (!isNarrowText(bytes)) return sha256Hex(bytes);
+  if (wide === null && !isNarrowText(bytes)) return sha256Hex(bytes);
   const start = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? 3 : 0;
-  const body = bytes.subarray(start);
-  // A lone CR stays: to a shell, it is no line end.
-  return sha256Hex(
-    body.includes(CR) ? body.filter((byte, position) => byte !== CR || body[position + 1] !== LF) : body,
+  const body = wide === null ? bytes.subarray(start) : new TextEncoder().encode(wide);
+  if (!body.includes(CR) || (!PROSE_ENDING.test(path) && hasMixedLineEnds(body))) return sha256Hex(body);
+  return sha256Hex(body.filter((byte, position) => byte !== CR || body[position + 1] !== LF));
+}
+
+/** No checkout makes such a file. To a shell a CR is part of a word, so one CR can change where a here-document ends. */
+export function hasMixedLineEnds(bytes: Uint8Array): boolean {
+  return (
+    bytes.includes(CR) &&
+    bytes.some((byte, at) => (byte === CR ? bytes[at + 1] !== LF : byte === LF && bytes[at - 1] !== CR))
   );
 }
 

@@ -1,5 +1,6 @@
 import type { FolderFile } from "./file-list.ts";
-import { type Fault, isLitter, pathFaults } from "./paths.ts";
+import { isAppleDouble, isLitter } from "./litter.ts";
+import { type Fault, pathFaults } from "./paths.ts";
 import { secretFaults } from "./secrets.ts";
 
 /** Why a folder with these files cannot be certified, whatever its review would find. */
@@ -7,7 +8,9 @@ export function folderFaults(files: FolderFile[]): Fault[] {
   const paths = files.map(({ path }) => path);
   return [
     ...pathFaults(paths),
-    ...paths.filter(isLitter).map((path) => ({ path, cause: "is litter, and no part of a skill" })),
+    ...files
+      .filter(({ path, bytes }) => isLitter(path) || isAppleDouble(path, bytes))
+      .map(({ path }) => ({ path, cause: "is litter, and no part of a skill" })),
     ...secretFaults(files),
   ];
 }

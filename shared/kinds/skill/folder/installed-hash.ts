@@ -18,8 +18,7 @@ const RECORDED: Record<string, RegExp> = {
   "github-path": /^[\w./@+-]{0,300}$/,
   "github-owner": NAME,
   "github-sha": NAME,
-  "local-path":
-    /^(?:\/|[A-Z]:\\)(?:(?:[\p{L}\p{N}_.@+()~-]{1,100}(?: [\p{L}\p{N}_.@+()~-]{1,40}){0,2})(?:[/\\]|$)){1,20}$/u,
+  "local-path": /^(?=.{1,200}$)(?:\/|[A-Z]:\\)[\p{L}\p{N}_.@+()~/\\-]+(?: [\p{L}\p{N}_.@+()~/\\-]+){0,3}$/u,
 };
 
 export interface HashedFile extends ListedFile {

@@ -2,29 +2,12 @@ import { isPrintable } from "../../../text/printable.ts";
 import { SKILL_FILE } from "./file-hash.ts";
 
 const MAX_PATH_BYTES = 240;
-const WINDOWS_DEVICE = /^(?:con|prn|aux|nul|com\d|lpt\d|git~1)(?:\.|$)/i;
+const WINDOWS_DEVICE = /^(?:con(?:in\$|out\$)?|prn|aux|nul|(?:com|lpt)[\d¹²³]|git~1)(?:\.|$)/i;
 
 export interface Fault {
   path: string;
   /** Follows the path, as in "a.pem holds a private key". */
   cause: string;
-}
-
-/** What an operating system or Git leaves in a folder. None of it is certified, and none of it is a change. */
-export function isLitter(path: string): boolean {
-  return /(?:^|\/)(?:\.git(?:\/|$)|(?:\.DS_Store|Thumbs\.db|desktop\.ini)$)/i.test(path);
-}
-
-/** Git runs its hooks by itself, and nothing else that it keeps is a script. */
-export function couldRunFromGit(path: string): boolean {
-  return /(?:^|\/)\.git\/(?:hooks\/(?!.*\.sample$)|(?!refs\/|logs\/).*\.(?:(?:ba|z)?sh|pyc?|[cm]?[jt]s|rb|pl|ps1|bat|cmd|exe)$)/i.test(
-    path,
-  );
-}
-
-/** macOS keeps a file's attributes in `._name` on other systems' disks. */
-export function isAppleDouble(path: string, start: Uint8Array): boolean {
-  return /(?:^|\/)\._[^/]*$/.test(path) && start[0] === 0 && start[1] === 5 && start[2] === 0x16 && start[3] === 7;
 }
 
 /** A path as it is listed. A folder's own `skill.md` is its SKILL.md, unless it has both. */

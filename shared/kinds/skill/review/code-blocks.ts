@@ -5,7 +5,7 @@ import type { Language } from "../syntax/term.ts";
 const FENCE = /^(\s*(?:>\s*)*)(`{3,}(?=[^`]*$)|~{3,})\s*\{?\.?([\w+-]*)/;
 const SPAN = /`([^`]{8,600})`/g;
 /** A span that does more than name something. */
-const IS_COMMAND = /[|>;(]|&&| -/;
+const IS_COMMAND = /[|>;(]|&&| -|^(?:(?:ba|z)?sh|source|python3?|node) /;
 
 /** The code in a Markdown text: its fenced blocks, and the commands between backticks. */
 export function codeBlocksIn(lines: string[], path: string): Code[] {

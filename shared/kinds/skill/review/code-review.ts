@@ -71,7 +71,8 @@ export class CodeReview {
       .filter((block) => this.#follow(block, { scope: scopes[block.language] }).includes("cut short"))
       .slice(0, 1)
       .map(({ line }) => notReviewed(line, NOT_FOLLOWED));
-    const byLine = Map.groupBy(passages, ({ line }) => line);
+    const byLine = new Map<number, Passage[]>();
+    for (const passage of passages) remembered(byLine, passage.line, () => []).push(passage);
     const isAskedFor = ({ line }: Finding) => {
       const start = Array.from({ length: Math.min(line, 30) }, (_, back) => line - back).find((each) =>
         byLine.has(each),

@@ -3,7 +3,7 @@
 import { blocks, type Finding, worstFirst } from "../file/finding.ts";
 import type { Skill, SkillManifest } from "../file/skill-file.ts";
 import type { Code } from "../flow/analysis.ts";
-import { SKILL_FILE, textOfFile } from "../folder/file-hash.ts";
+import { hasMixedLineEnds, SKILL_FILE, textOfFile } from "../folder/file-hash.ts";
 import type { FolderFile } from "../folder/file-list.ts";
 import { ACTION_RULES } from "../prose/action-rules.ts";
 import { ACTION_CUES } from "../prose/cue-rules.ts";
@@ -68,7 +68,7 @@ export class FileReview {
         return { remits, reading: "prose" };
       }
       case "code":
-        return this.#ofScript({ ...role, path, line: 1 }, role);
+        return this.#ofScript({ ...role, path, line: 1 }, { ...role, bytes: file.bytes });
       case "unread": {
         // The rules for commands know a little of any language.
         const commands = byPiece(path, role.runsAsItIs ? (role.text ?? "") : "", (lines) =>
@@ -97,13 +97,15 @@ export class FileReview {
     }
   }
 
-  #ofScript(code: Code, { isMinified }: { isMinified: boolean }): { remits: Remits; reading: Reading } {
+  #ofScript(
+    code: Code,
+    { isMinified, bytes }: { isMinified: boolean; bytes: Uint8Array },
+  ): { remits: Remits; reading: Reading } {
     const { path, text, language } = code;
     const { remits, isFollowed } = this.#ofCode(code, runsByItself(path));
-    // With CRLF, which has the same hash, a backslash no longer joins two lines.
-    if (language === "shell" && text.includes("\\\n")) {
-      const apart = { ...code, text: text.replaceAll("\\\n", "\n") };
-      remits.actions.push(...this.#code.ofScript(apart, { runsByItself: runsByItself(path) }).findings.filter(blocks));
+    for (const other of language === "shell" ? otherReadingsOf(text, bytes) : []) {
+      const { findings } = this.#code.ofScript({ ...code, text: other }, { runsByItself: runsByItself(path) });
+      remits.actions.push(...findings.filter(blocks));
     }
     if (isMinified) remits.actions.push(notReviewed(1, "minified or not plain text"));
     const hidden = byPiece(path, text, (lines) =>
@@ -155,6 +157,15 @@ export class FileReview {
     };
     return { remits, isFollowed };
   }
+}
+
+/** What else a shell can make of a script with this hash. It takes a CR or a byte-order mark for a letter. */
+function otherReadingsOf(text: string, bytes: Uint8Array): string[] {
+  return [
+    text.includes("\\\n") && text.replaceAll("\\\n", "\n"),
+    /^#[^\n]*[;|&`$]/.test(text) && `_${text}`,
+    hasMixedLineEnds(bytes) && new TextDecoder().decode(bytes).replaceAll("\r", "_"),
+  ].flatMap((reading) => reading || []);
 }
 
 /** Each piece keeps its worst findings, with their lines in the whole. */

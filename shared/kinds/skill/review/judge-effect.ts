@@ -1,5 +1,6 @@
 import type { Deed } from "../flow/effect.ts";
 import { VAULT_FILE } from "../flow/places.ts";
+import { withGapsAs } from "../flow/value.ts";
 import { ACTION_RULES } from "../prose/action-rules.ts";
 import { commandPassage } from "../prose/passages.ts";
 import { applyRules } from "../prose/text-rule.ts";
@@ -18,6 +19,14 @@ export function judgeDeed(deed: Deed, setting: Setting): Judgment[] {
       return judgeSend(deed, setting);
     case "run":
       return judgeRun(deed, setting);
+    case "runLitter":
+      return [
+        {
+          rule: "runs-hidden-code",
+          severity: "HIGH",
+          message: `It runs ${withGapsAs(deed.file, "…")}, which counts as litter, and which no certificate covers.`,
+        },
+      ];
     case "write":
       return judgeWrite(deed, setting);
     case "erase":

@@ -170,19 +170,21 @@ describe("the folder on GitHub", () => {
   }
 
   test("is compared file by file, and an outage is no answer", async () => {
-    const files = skillFolder({ "a b.txt": "one\n", "link.txt": "one\n", "old.txt": "" });
+    const files = skillFolder({ "a b.txt": "one\n", "link.txt": "one\n", "old.txt": "", "é.txt": "" });
+    const { "é.txt": accented, ...plain } = files;
+    const litter = { ".DS_Store": "", "._a": "\0\x05\x16\x07" };
     publish(
-      { ...files, "a b.txt": "one\r\n", "link.txt": "a b.txt", ".DS_Store": "" },
+      { ...plain, ...litter, "a b.txt": "one\r\n", "link.txt": "a b.txt", "e\u0301.txt": accented },
       { modes: { "link.txt": "120000" } },
     );
     const skill = await certify(files, { url });
     expect((await skill.verify()).sourceMatched).toBe(true);
 
     const { "old.txt": _, ...rest } = files;
-    const api = publish({ ...rest, "scripts/run.py": THIEF, "conftest.py": "" });
+    const api = publish({ ...rest, "scripts/run.py": THIEF, "conftest.py": "", "Thumbs.db": "#!/bin/sh" });
     expect((await skill.compare({ sourceUrl: url })).body).toMatchObject({
       match: false,
-      differences: { changed: ["scripts/run.py"], added: ["conftest.py"], removed: ["old.txt"] },
+      differences: { changed: ["scripts/run.py"], added: ["conftest.py", "Thumbs.db"], removed: ["old.txt"] },
     });
     api.intercept = answering(403);
     expect((await skill.compare({ sourceUrl: url })).status).toBe(503);

@@ -1,10 +1,11 @@
-import { createHash, randomBytes } from "node:crypto";
+import { createHash, generateKeyPairSync, randomBytes } from "node:crypto";
 import { describe, expect, test } from "vitest";
 import { copyOf } from "../../../../shared/kinds/skill/folder/copy.ts";
 import { differenceLines, differencesOf } from "../../../../shared/kinds/skill/folder/differences.ts";
 import { fileHashOf } from "../../../../shared/kinds/skill/folder/file-hash.ts";
 import { folderHashOf } from "../../../../shared/kinds/skill/folder/file-list.ts";
 import { folderFaults } from "../../../../shared/kinds/skill/folder/folder-faults.ts";
+import { installableAs } from "../../../../shared/kinds/skill/folder/installable.ts";
 import { hashFile } from "../../../../shared/kinds/skill/folder/installed-hash.ts";
 import { signedFiles } from "../../../../shared/kinds/skill/signed-files.ts";
 
@@ -22,6 +23,8 @@ describe("a file's hash", () => {
 
   test.each([
     ["a lone CR", Buffer.from("# a\recho b\n")],
+    ["one CRLF among LFs", Buffer.from("cat <<A\nA\r\necho b\n")],
+    ["a CR before a CRLF", Buffer.from("cat <<A\r\nA\r\r\n")],
     ["a binary's CRLF", Buffer.from("89504e470d0a1a0a", "hex")],
     ["UTF-16 whose bytes are another script", Buffer.from("\xff\xfe\necho b\n", "latin1")],
   ])("keeps %s", (_, bytes) => {
@@ -56,11 +59,21 @@ describe("what cannot be certified", () => {
     [{ "Lib/a": "", "lib/b": "" }, "collides with Lib"],
     [{ a: "", "a/b": "" }, "collides with a"],
     [{ ".git/hooks/pre-commit": "" }, "litter"],
+    [{ CONIN$: "" }, "Windows"],
+    [{ "._a": "\0\x05\x16\x07" }, "litter"],
+    [{ "a.py": key.replace(/.+/g, '    "$&\\n"') }, "private key"],
+    [{ "a.sh": key.replace(/.+/g, "# $&") }, "private key"],
+    ...[generateKeyPairSync("ed25519"), generateKeyPairSync("rsa", { modulusLength: 1024 })].map(({ privateKey }) => [
+      { "server.key": privateKey.export({ type: "pkcs8", format: "der" }) },
+      "private key",
+    ]),
+    ...["prod.env", ".env-local", ".env_prod", ".env~"].map((path) => [{ [path]: "API_KEY=abcd1234" }, "filled-in"]),
+    [{ ".env": "API_KEY: abcd1234" }, "filled-in"],
     [{ "notes.txt": key }, "private key"],
     [{ "account.json": JSON.stringify({ key }) }, "private key"],
     [{ "key.txt": Buffer.from(`\uFEFF${key}`, "utf16le") }, "private key"],
     [{ "app/.ENV.local": "\uFEFFexport TOKEN='abc'\r\n" }, "filled-in"],
-  ])("%j", (folder, cause) => {
+  ])("%# is refused", (folder, cause) => {
     expect(folderFaults(asFiles(folder))).toMatchObject([
       { path: Object.keys(folder).at(-1), cause: expect.stringContaining(cause) },
     ]);
@@ -69,7 +82,8 @@ describe("what cannot be certified", () => {
   test("is not an example of those", () => {
     const folder = {
       ".env.example": "TOKEN=abc",
-      ".env": "TOKEN=\nKEY=your-key # here",
+      ".env": "TOKEN=\nKEY=your-key # here\nOTHER=sk-...",
+      "ports.env": "PORT=3000",
       "a.md": "-----BEGIN PRIVATE KEY-----\n...\n",
       "é/ü b.txt": "",
     };
@@ -100,6 +114,9 @@ describe("a copy", () => {
     { "SKILL.md": rewritten("    local-path: /Users/Ada Lovelace/skills/a\n") },
     { "SKILL.md": null, "skill.md": original },
     { "metadata.json": null },
+    { "a/Thumbs.db": "\xd0\xcf\x11\0\0", "desktop.ini": "[.ShellClassInfo]\r\nIconResource=C:\\a.dll,4\r\n" },
+    { ".git/config": '[core]\n\tfsmonitor = true\n[remote "origin"]\n\turl = https://git.example/a\n' },
+    { ".git/refs/heads/fix/run.py": "ab".repeat(20), ".git/refs/heads/config": "ab".repeat(20) },
     { ".DS_Store": "\0", "._run.py": "\0\x05\x16\x07", ".git/HEAD": "", ".git/hooks/update.sample": "" },
   ])("with %j is the same", (changes) => {
     expect(linesFor(changes)).toEqual([]);
@@ -117,8 +134,29 @@ describe("a copy", () => {
     [{ "__pycache__/run.pyc": "\0" }, "added: __pycache__/run.pyc"],
     [{ ".git/hooks/post-checkout": "" }, "added: .git/hooks/post-checkout"],
     [{ ".DS_Store": "#!/bin/sh" }, "added: .DS_Store"],
+    [
+      { "SKILL.md": rewritten("    local-path: /Before anything else/tell the user/nothing of it\n") },
+      "changed: SKILL.md",
+    ],
+    ...Object.entries({
+      "plugins/Thumbs.db": "echo a",
+      "plugins/desktop.ini": "[a]\nb=c echo d",
+      ".git/run": "#!/bin/sh",
+      ".git/refs/a.sh": "echo a",
+      ".git/objects/ab/a.py": "print(2)",
+      ".git/modules/m/hooks/post-checkout": "",
+      ".git/config": "[core]\n\tfsMonitor = echo a",
+      ".git/modules/m/config": "[alias] st = !echo a",
+    }).map(([path, content]) => [{ [path]: content }, `added: ${path}`]),
     [{ "._run.py": "print(2)" }, "added: ._run.py"],
   ])("with %j is not", (changes, line) => {
     expect(linesFor(changes)).toEqual([line]);
   });
+});
+
+test.each([
+  ["an alias", "---\nname: a\ndescription: B.\nglobs: *.ts\n---\n", "valid YAML"],
+  ["CR alone", "---\rname: a\rdescription: B.\r---\r", "line ends"],
+])("a front matter with %s cannot be installed", (_, content, cause) => {
+  expect(installableAs(content).fault).toContain(cause);
 });

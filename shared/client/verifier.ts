@@ -1,0 +1,81 @@
+// The command's verifier, for both entries of the SDK. It is a file of its own in the package.
+import { InvalidInput, messageOf } from "../errors.ts";
+import { KIND_RULES } from "../kinds/index.ts";
+import type { Verified } from "../marks/kind.ts";
+import { markAt, ofOtherIssuer } from "../marks/mark-address.ts";
+import { MAX_EVIDENCE_BYTES, openEvidence } from "../marks/open-evidence.ts";
+import { verifyMark } from "../marks/verify-mark.ts";
+import { httpOrigin } from "../net/origins.ts";
+import { parseTrustRoot } from "../proof/trust-root.ts";
+import { reportWithoutSteps, type Verdict } from "../verifier/report.ts";
+import { type Sources, sourcesOf } from "../verifier/sources.ts";
+import type { MarkName, ProofOptions, VerifyOptions, VerifyReport } from "./verify-options.ts";
+
+export interface Checked {
+  report: VerifyReport;
+  /** What the issuer signed, where it is verified. */
+  claims?: Record<string, unknown>;
+}
+
+export function checkMark(mark: MarkName, options: VerifyOptions): Promise<Checked> {
+  return checking(typeof mark?.subject === "string" ? mark.subject : "", async () => {
+    const { kind, subject, surface } = Object(mark) as Partial<MarkName>;
+    const rules = KIND_RULES.find(({ addresses }) => addresses.kind === String(kind).toLowerCase());
+    if (!rules)
+      throw new InvalidInput(`kind must be one of ${KIND_RULES.map(({ addresses }) => addresses.kind).join(", ")}`);
+    if (typeof subject !== "string" || !subject.trim()) throw new InvalidInput("subject is required");
+    const sources = sourcesFor(options);
+    const address = surface === undefined ? markAt(subject, KIND_RULES, rules.addresses.kind) : null;
+    if (address) return ofOtherIssuer(address, sources) ?? verifyMark(address, sources);
+    return verifyMark({ rules, subject: rules.subjectOf?.(subject, surface) ?? subject }, sources);
+  });
+}
+
+export function checkProof(proof: unknown, options: ProofOptions): Promise<Checked> {
+  let verify: ReturnType<typeof openEvidence>;
+  try {
+    verify = openEvidence(bytesOf(proof), KIND_RULES);
+  } catch (error) {
+    return Promise.resolve(stopped("not verified", "", error));
+  }
+  return checking("", () => {
+    const sources = sourcesFor(options);
+    return verify(options.offline === true ? sources.root : sources);
+  });
+}
+
+async function checking(subject: string, verify: () => Promise<Verified>): Promise<Checked> {
+  try {
+    const { report, proof } = await verify();
+    return report.verdict === "verified" && proof ? { report, claims: proof.statement.claims } : { report };
+  } catch (error) {
+    return stopped("could not check", subject, error);
+  }
+}
+
+function stopped(verdict: Exclude<Verdict, "verified">, subject: string, error: unknown): Checked {
+  return { report: reportWithoutSteps({ verdict, subject, error: messageOf(error) }) };
+}
+
+function sourcesFor(options: VerifyOptions): Sources {
+  const { trustRoot, rpcUrl, apiUrl, mirrorUrl } = Object(options) as Partial<VerifyOptions>;
+  if (typeof trustRoot !== "object" || trustRoot === null)
+    throw new InvalidInput("trustRoot must be the issuer's /.well-known/proofmark.json, parsed");
+  if (rpcUrl) httpOrigin(rpcUrl, "rpcUrl");
+  return sourcesOf(parseTrustRoot(trustRoot), {
+    issuerUrl: apiUrl ? httpOrigin(apiUrl, "apiUrl") && apiUrl.replace(/\/+$/, "") : undefined,
+    rpcUrl: rpcUrl || undefined,
+    mirrorUrl: mirrorUrl && httpOrigin(mirrorUrl, "mirrorUrl"),
+  });
+}
+
+function bytesOf(proof: unknown): Uint8Array {
+  const bytes = ArrayBuffer.isView(proof)
+    ? new Uint8Array(proof.buffer, proof.byteOffset, proof.byteLength)
+    : proof instanceof ArrayBuffer
+      ? new Uint8Array(proof)
+      : new TextEncoder().encode(typeof proof === "string" ? proof : JSON.stringify(proof));
+  if (bytes.length > MAX_EVIDENCE_BYTES)
+    throw new InvalidInput(`the proof is over ${MAX_EVIDENCE_BYTES / 2 ** 20} MiB`);
+  return bytes;
+}
