@@ -26,14 +26,17 @@ export interface MarkAddress {
  */
 export function markAt(typed: string, kinds: readonly KindRules[], expectedKind?: string): MarkAddress | null {
   const url = urlOf(typed);
-  for (const rules of url ? kinds : []) {
-    const subject = url && subjectAt(url, rules);
+  if (!url) return null;
+  for (const rules of kinds) {
+    const subject = subjectAt(url, rules);
     if (!subject) continue;
     const { kind } = rules.addresses;
     if (expectedKind !== undefined && expectedKind !== kind)
       throw new InvalidInput(`that is the address of a mark of kind ${kind}, not ${expectedKind}`);
     return { origin: url.origin, rules, subject };
   }
+  const [, unknownKind] = BADGE.exec(url.pathname) ?? [];
+  if (unknownKind) throw new InvalidInput(`this version does not know marks of kind ${unknownKind}`);
   return null;
 }
 

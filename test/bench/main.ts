@@ -1,6 +1,7 @@
-// npm run bench [-- --quick] [-- --json] [-- --only badges,json,writes,cold,scaling,sizes,startup,memory]
+// npm run bench [-- --quick] [-- --json] [-- --only badges,json,writes,cold,scaling,sizes,startup,memory,command]
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
+import { lightCommand } from "./command.ts";
 import { cacheMemory, sizes, startUp } from "./footprint.ts";
 import { startRig } from "./rig.ts";
 import { scaling } from "./scaling.ts";
@@ -31,4 +32,5 @@ if (wanted("scaling")) await scaling(pace);
 if (wanted("sizes")) sizes();
 if (wanted("startup")) startUp();
 if (wanted("memory")) await cacheMemory();
+if (wanted("command")) lightCommand(pace);
 if (flags.json) console.log(JSON.stringify({ badge }));

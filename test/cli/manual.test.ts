@@ -166,9 +166,12 @@ test("key rotation, backup and restore", async () => {
 });
 
 test("no shell block is left out", () => {
-  // npm's scripts are what runs this test. card-quickstart.test.ts has the cards, and deploy.test.ts a second Worker.
+  // npm's scripts are what runs this test. card-quickstart.test.ts has the cards, deploy.test.ts a second Worker,
+  // and light-command.test.ts the packed command.
   const others = PAGES.filter((page) => page !== "docs/cards.md").flatMap(blocksOf);
-  expect(others.filter((block) => !ran.has(block) && !/^npm |deploy .*--name/.test(block))).toEqual([]);
+  expect(
+    others.filter((block) => !ran.has(block) && !/^npm |deploy .*--name|^export PROOFMARK_SERVER/.test(block)),
+  ).toEqual([]);
 });
 
 test.each(PAGES)("the links of %s lead somewhere", (page) => {

@@ -25,8 +25,8 @@ const environment = (changes) => ({
 });
 
 /** The launcher in a process of its own, for tests of signals and of commands that keep running. */
-export function spawnCli(args, { cwd, env, bin = BIN, ...options }) {
-  return spawn(process.execPath, [bin, ...args], { cwd, env: environment(env), ...options });
+export function spawnCli(args, { cwd, env, bin = BIN, node = process.execPath, ...options }) {
+  return spawn(node, [bin, ...args], { cwd, env: environment(env), ...options });
 }
 
 /** Runs the built CLI to its end: `{code, stdout, stderr, output}`. Commands take turns, but for `dev`. */

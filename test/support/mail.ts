@@ -1,11 +1,12 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
+import { eventually } from "./eventually.ts";
 
 /** Resolves once every registry has delivered all that it has queued. */
 export async function outboxesEmptied(issuer) {
   const waiting = async () => Object.values((await issuer.admin("GET", "/status")).body.outboxes).map((o) => o.waiting);
-  await expect.poll(async () => Math.max(...(await waiting()))).toBe(0);
+  await eventually(async () => expect(Math.max(...(await waiting()))).toBe(0));
 }
 
 /** All mail to an address, oldest first, once nothing is queued: `{path, subject, text, link, token, apiKey}`. */

@@ -5,7 +5,7 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { useBrowser } from "../../support/browser.ts";
 import { useIssuer } from "../../support/issuer.ts";
 import { licensedAgent, newLicense, sampleBatch, uniqueAgentId } from "../../support/kinds/behavior.ts";
-import { useSdk } from "../../support/sdk.ts";
+import { useSdk } from "../../support/packed.ts";
 import { never, serve } from "../../support/stand-ins/http-server.ts";
 import { verifierDir } from "../../support/verifier-dir.ts";
 

@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { expect } from "vitest";
 import { newClient } from "../account.ts";
+import { eventually } from "../eventually.ts";
 import { entriesOf } from "../log.ts";
 import { serve } from "../stand-ins/http-server.ts";
 import { uniqueNumber } from "../unique.ts";
@@ -34,8 +35,8 @@ export function certificateAt(issuer, id) {
     get,
     verify: () => get("/verify"),
     status: async () => (await get("/verify")).status,
-    becomes: (status) => expect.poll(certificate.status).toBe(status),
-    committed: () => expect.poll(async () => (await get("/verify")).onChain).not.toBeNull(),
+    becomes: (status) => eventually(async () => expect(await certificate.status()).toBe(status)),
+    committed: () => eventually(async () => expect((await get("/verify")).onChain).not.toBeNull()),
     compare: (body) => post(`${CERTIFICATES}/${id}/compare-skill-from-github`, body),
     flag: (walletAddress = newWallet(), headers = undefined) =>
       post(`/sigma/v1/certificates/${id}/flag`, { walletAddress, reason: "It misleads." }, headers),

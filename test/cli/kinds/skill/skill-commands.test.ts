@@ -5,7 +5,7 @@ import { newAccount } from "../../../support/account.ts";
 import { proofmark, workDir } from "../../../support/cli.ts";
 import { useIssuer } from "../../../support/issuer.ts";
 import { certificateAt, HARMFUL, NO_ID, skillMd, submitted } from "../../../support/kinds/skills.ts";
-import { useSdk } from "../../../support/sdk.ts";
+import { useSdk } from "../../../support/packed.ts";
 import { serve } from "../../../support/stand-ins/http-server.ts";
 
 const issuer = useIssuer();
