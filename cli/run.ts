@@ -9,17 +9,21 @@ import { EXIT, Rejected } from "./terminal/exit.ts";
 import { warn } from "./terminal/print.ts";
 
 /** In order. */
-const HEADINGS: [keyof CommandsByAudience, string][] = [
-  ["start", "Getting started:"],
-  ["anyone", "For anyone checking a mark:"],
-  ["holders", "For holders of marks, and their auditors:"],
-  ["issuer", "For the issuer:"],
-];
+const HEADINGS: Record<keyof CommandsByAudience, string> = {
+  start: "Getting started:",
+  anyone: "For anyone checking a mark:",
+  holders: "For holders of marks, and their auditors:",
+  issuer: "For the issuer:",
+};
 
 /** Runs one command line, and leaves its result in `process.exitCode`. */
 export async function run(args: string[]): Promise<void> {
   try {
-    await createProgram().parseAsync(args, { from: "user" });
+    const program = createProgram();
+    // On a copy, since reading options sets them. A command has to be whole before it is parsed.
+    const [first, second] = createProgram().parseOptions([...args]).operands;
+    await program.member((first === "help" ? second : first) ?? "")?.complete();
+    await program.parseAsync(args, { from: "user" });
   } catch (error) {
     if (error instanceof CommanderError) process.exitCode = error.exitCode && EXIT.unknown;
     else {
@@ -40,36 +44,17 @@ export function createProgram(): Command {
     // A usage error repeats what was typed, which in a script may be anyone's text.
     .configureOutput({ outputError: (text) => warn(...text.trimEnd().split(/\n(?=\(Did you mean)/)) })
     .example("dev", "verify shop.example --server https://marks.example", "verify --help")
-    .exitOverride()
-    .hook("preSubcommand", (_program, named) => (named as Command).complete());
+    .exitOverride();
 
   const lists = [ENGINE_COMMANDS, ...KINDS.map(({ commands }) => commands)];
-  for (const [audience, heading] of HEADINGS) {
+  for (const audience of Object.keys(HEADINGS) as (keyof CommandsByAudience)[]) {
+    program.commandsGroup(HEADINGS[audience]);
     for (const listed of lists.flatMap((commands) => commands[audience] ?? [])) {
       const command = "group" in listed ? program.member(listed.group) : program.command(listed.usage);
-      if ("usage" in listed)
-        command
-          ?.description(listed.description)
-          .aliases(listed.alias ? [listed.alias] : [])
-          .helpGroup(heading);
+      if ("usage" in listed) command?.description(listed.description).aliases(listed.alias ? [listed.alias] : []);
       command?.later(async () => (await listed.load())(command, KINDS));
     }
-    if (audience === "start") addHelp(program).helpGroup(heading);
   }
-  return program;
-}
-
-/** Commander's own would print a command's help before its options are loaded. */
-function addHelp(program: Command): Command {
-  return program
-    .helpCommand(false)
-    .command("help [command]")
-    .description("display help for command")
-    .example("help verify")
-    .allowExcessArguments()
-    .action(async (name: string | undefined) => {
-      const named = name === undefined ? program : program.member(name);
-      await named?.complete();
-      (named ?? program).help({ error: !named });
-    });
+  // Last, or the groups of commands would inherit its heading.
+  return program.commandsGroup(HEADINGS.start).helpCommand(true);
 }

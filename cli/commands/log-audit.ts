@@ -9,6 +9,7 @@ import type { TrustRoot } from "../../shared/proof/trust-root.ts";
 import { parseShape } from "../../shared/text/parse-shape.ts";
 import { formatTime } from "../../shared/time.ts";
 import { writeAtomically } from "../files/files.ts";
+import { nodeShortcuts } from "../marks/audit-shortcuts.ts";
 import type { CliKind } from "../marks/kind.ts";
 import {
   DEFAULT_TRUST_DIR,
@@ -24,8 +25,6 @@ import { EXIT } from "../terminal/exit.ts";
 import { serverCommand } from "../terminal/options.ts";
 import { print, printJson } from "../terminal/print.ts";
 import { progressBar } from "../terminal/progress-bar.ts";
-
-const SAVE_INTERVAL_MS = 5000;
 
 interface Options extends TrustOptions {
   watch?: string;
@@ -70,7 +69,6 @@ async function replayAndReport(options: Options, kinds: readonly CliKind[]): Pro
   const watched: (Statement & { index: number })[] = [];
   const bar = progressBar("Replaying", "entries", options);
   let resumedAt = 0;
-  let savedAt = Date.now();
   const listener: AuditListener = {
     onStart({ from, to }) {
       resumedAt = from;
@@ -79,12 +77,8 @@ async function replayAndReport(options: Options, kinds: readonly CliKind[]): Pro
     onStatement(statement, index) {
       if (subjects.includes(statement.subject)) watched.push({ index, ...statement });
     },
-    onProgress(size, state) {
-      bar.update(size);
-      if (Date.now() - savedAt < SAVE_INTERVAL_MS) return;
-      save(state());
-      savedAt = Date.now();
-    },
+    onProgress: (size) => bar.update(size),
+    onProved: save,
   };
 
   const fromStart = Boolean(options.full || options.watch);
@@ -92,6 +86,7 @@ async function replayAndReport(options: Options, kinds: readonly CliKind[]): Pro
     remembered: readState(file),
     fromStart,
     listener,
+    shortcuts: nodeShortcuts(),
   }).finally(() => bar.stop());
   save(state);
   const witnessedSize = witnessed instanceof Unavailable ? null : witnessed.size;

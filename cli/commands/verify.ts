@@ -41,8 +41,10 @@ async function verify(argument: string, options: Options, kinds: readonly CliKin
   const addressed = hasHint || options.offline ? null : await addressedMark(argument, options, kinds);
   if (addressed) return addressed.refusal ?? verifyMark(addressed, addressed.sources);
 
-  if (!hasHint && LOOKS_LIKE_FILE.test(argument)) throw new InvalidInput(`there is no file ${argument}`);
-  if (options.offline) throw new InvalidInput("--offline needs a saved proof file; a look-up reads the chain");
+  const isMissingFile = !hasHint && LOOKS_LIKE_FILE.test(argument);
+  if (options.offline && (!isMissingFile || /^https?:/i.test(argument)))
+    throw new InvalidInput("--offline needs a saved proof file; a look-up reads the chain");
+  if (isMissingFile) throw new InvalidInput(`there is no file ${argument}`);
   const { kind, subject } = await namedMark(argument, options, kinds);
   return verifyMark({ rules: await kind.loadRules(), subject }, await sourcesFor(options));
 }

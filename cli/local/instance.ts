@@ -145,6 +145,7 @@ export function localSettings({
     PUBLIC_RPC_URL: chain.url,
     ...contractSettings(contracts),
     ALLOW_LOCAL_FETCH: "true",
+    FOLLOW_INTERVAL_SECONDS: "2",
     STUCK_AFTER_SECONDS: "5",
     WITNESS_INTERVAL_SECONDS: "1",
     ...workerSecretsOf(state),

@@ -1,6 +1,6 @@
 import type { Verified } from "../../shared/marks/kind.ts";
 import { type MarkAddress, markAt, ofOtherIssuer } from "../../shared/marks/mark-address.ts";
-import type { Sources } from "../../shared/verifier/sources.ts";
+import { type Sources, sourcesOf } from "../../shared/verifier/sources.ts";
 import { pinnedRoot, sourcesFor, type TrustOptions } from "../remote/trust.ts";
 import { Rejected } from "../terminal/exit.ts";
 import type { CliKind } from "./kind.ts";
@@ -27,9 +27,16 @@ export async function addressedMark(
 }
 
 /** For a command that only asks the issuer: whom to ask, where the text is an address. */
-export async function addressedQuestion(...args: Parameters<typeof addressedMark>) {
-  const mark = await addressedMark(...args);
-  const fault = mark?.refusal?.report.steps.find(({ result }) => result === "failed");
+export async function addressedQuestion(
+  typed: string,
+  options: TrustOptions & { kind: string },
+  kinds: readonly CliKind[],
+) {
+  const mark = await addressedMark(typed, options, kinds);
+  // No key is checked here, so a server that is named cannot show that it speaks for the pinned issuer.
+  const pinned = mark && pinnedRoot(options);
+  const refusal = mark && pinned ? ofOtherIssuer(mark, sourcesOf(pinned, {})) : mark?.refusal;
+  const fault = refusal?.report.steps.find(({ result }) => result === "failed");
   if (fault) throw new Rejected(fault.detail);
   return mark && { subject: mark.subject, url: mark.sources.issuer.baseUrl };
 }

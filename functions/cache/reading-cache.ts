@@ -22,6 +22,8 @@ const ENTRY_OVERHEAD_BYTES = 512;
 export interface Reading<T> {
   value: T;
   takenAt: number;
+  /** Where it was taken from a copy: when that was last known to be right. Its age counts from then. */
+  asOf?: number;
   /** A change is on its way to the chain, so look again soon. */
   unsettled: boolean;
   /** It is a no that is about to become a yes, and no cache keeps it for long. */
@@ -85,7 +87,7 @@ export class ReadingCache<T> {
     return {
       value: reading.value,
       freshness: {
-        takenAt: reading.takenAt,
+        takenAt: birthOf(reading),
         maxAgeSeconds: maxAgeOf(reading, source),
         refreshAt: refreshTime(reading, source),
         lease,
@@ -170,15 +172,20 @@ export class ReadingCache<T> {
 
 type Strictness = Pick<ReadingSource<unknown>, "maxAgeSeconds">;
 
+function birthOf({ takenAt, asOf = takenAt }: Reading<unknown>): number {
+  return Math.min(takenAt, asOf);
+}
+
 function maxAgeOf({ isPending }: Reading<unknown>, { maxAgeSeconds = MAX_AGE_SECONDS }: Strictness): number {
   return isPending ? PENDING_MAX_AGE_SECONDS : maxAgeSeconds;
 }
 
 function isUsable(reading: Reading<unknown>, strictness: Strictness): boolean {
-  return Date.now() - reading.takenAt < maxAgeOf(reading, strictness) * 1000;
+  return Date.now() - birthOf(reading) < maxAgeOf(reading, strictness) * 1000;
 }
 
 function refreshTime(reading: Reading<unknown>, strictness: Strictness): number {
   const settledMs = Math.min(REFRESH_AFTER_MS, maxAgeOf(reading, strictness) * 500);
-  return reading.takenAt + (reading.unsettled ? UNSETTLED_REFRESH_AFTER_MS : settledMs);
+  const dueAt = reading.takenAt + (reading.unsettled ? UNSETTLED_REFRESH_AFTER_MS : settledMs);
+  return Math.min(dueAt, birthOf(reading) + maxAgeOf(reading, strictness) * 1000);
 }

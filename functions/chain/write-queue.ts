@@ -1,6 +1,7 @@
 import type { Hex } from "../../shared/hex.ts";
 import { Refusal } from "../http/refusal.ts";
 import { backoffMs } from "../outbound/waiting.ts";
+import { earliest } from "../store/alarm-driven.ts";
 import type { Database } from "../store/database.ts";
 import type { OwnFailures } from "../store/failures.ts";
 import { MAX_LISTED_FAILURES } from "../store/failures.ts";
@@ -26,13 +27,23 @@ const MIGRATIONS = [
    CREATE INDEX writes_by_state ON writes (state, lane, position)`,
   `ALTER TABLE writes ADD COLUMN yields INTEGER NOT NULL DEFAULT 0;
    CREATE TABLE paces (account_id TEXT PRIMARY KEY, free_at INTEGER NOT NULL) WITHOUT ROWID`,
+  // `has_turn` is for a queued write whose lane has no earlier one that is queued or sent.
+  `ALTER TABLE writes RENAME COLUMN yields TO rank;
+   ALTER TABLE writes ADD COLUMN has_turn INTEGER NOT NULL DEFAULT 0;
+   CREATE INDEX writes_open ON writes (lane, position) WHERE state IN ('queued', 'sent');
+   UPDATE writes SET rank = rank - 2 WHERE state = 'queued' AND lane IN (
+     SELECT lane FROM writes WHERE state = 'queued' AND (id GLOB 'revoke:*' OR id GLOB 'withdraw:*'));
+   UPDATE writes SET has_turn = 1 WHERE state = 'queued' AND position IN (
+     SELECT min(position) FROM writes WHERE state IN ('queued', 'sent') GROUP BY lane);
+   CREATE INDEX writes_by_turn ON writes (rank, due_at) WHERE has_turn;
+   CREATE INDEX writes_with_turn ON writes (lane) WHERE has_turn;
+   CREATE INDEX writes_troubled ON writes (position) WHERE error IS NOT NULL`,
 ];
 
-// A write waits until the earlier ones of its lane are mined or set aside.
-const LANE_HEADS = `FROM writes AS write WHERE state = 'queued' AND NOT EXISTS (
-  SELECT 1 FROM writes WHERE state IN ('queued', 'sent') AND lane = write.lane AND position < write.position)`;
+/** The lowest goes first: the issuer's withdrawals, holders' withdrawals, the issuer's other writes, and those that yield. */
+const RANKS = [-2, -1, 0, 1];
 
-/** When a write has its turn. By default it is the issuer's own, and goes first. */
+/** When a write has its turn. By default it is the issuer's own. A withdrawal goes before all that is none. */
 export interface Turn {
   /** It goes behind the issuer's own. */
   yields?: boolean;
@@ -55,6 +66,8 @@ export interface WriteStatus {
   error: string | null;
 }
 
+export const isWithdrawal = ({ id }: Pick<Write, "id">) => /^(revoke|withdraw):/.test(id);
+
 /** What is to be written, in order. Rows are kept: a reorganization may need them again. */
 export class WriteQueue {
   readonly #db: Database;
@@ -66,16 +79,18 @@ export class WriteQueue {
 
   add({ id, lane, contract, data, accountId, yields = accountId !== undefined }: Write): void {
     if (this.get(id)) return;
+    const isEnding = isWithdrawal({ id });
+    const rank = Number(yields) - (isEnding ? 2 : 0);
+    // Withdrawals have a pace of their own, which the account's other writes do not use up.
+    const dueAt = accountId ? this.#nextTurnOf(isEnding ? `${accountId} withdrawals` : accountId) : Date.now();
     // What goes first must not wait for an earlier write of its lane that does not.
-    if (!yields)
-      this.#db.write(
-        "UPDATE writes SET yields = 0, due_at = min(due_at, ?) WHERE state = 'queued' AND lane = ? AND yields",
-        Date.now(),
-        lane,
-      );
     this.#db.write(
-      "INSERT INTO writes (id, lane, contract, data, state, due_at, yields) VALUES (?, ?, ?, ?, 'queued', ?, ?)",
-      ...[id, lane, contract, data, accountId ? this.#nextTurnOf(accountId) : Date.now(), Number(yields)],
+      "UPDATE writes SET rank = ?1, due_at = min(due_at, ?2) WHERE state = 'queued' AND lane = ?3 AND rank > ?1",
+      ...[rank, dueAt, lane],
+    );
+    this.#change(
+      "INSERT INTO writes (id, lane, contract, data, state, due_at, rank) VALUES (?, ?, ?, ?, 'queued', ?, ?)",
+      ...[id, lane, contract, data, dueAt, rank],
     );
   }
 
@@ -87,19 +102,23 @@ export class WriteQueue {
   }
 
   due(limit: number): Write[] {
-    return this.#db.all(
-      `SELECT id, lane, contract, data ${LANE_HEADS} AND due_at <= ? ORDER BY yields, position LIMIT ?`,
-      Date.now(),
-      limit,
-    );
+    const query =
+      "SELECT id, lane, contract, data FROM writes WHERE has_turn AND rank = ? AND due_at <= ? ORDER BY due_at, position LIMIT ?";
+    const due: Write[] = [];
+    for (const rank of RANKS) due.push(...this.#db.all<Write>(query, rank, Date.now(), limit - due.length));
+    return due;
   }
 
   nextDueAt(): number | null {
-    return this.#db.value(`SELECT min(due_at) ${LANE_HEADS}`);
+    return earliest(
+      ...RANKS.map((rank) =>
+        this.#db.value<number>("SELECT min(due_at) FROM writes WHERE has_turn AND rank = ?", rank),
+      ),
+    );
   }
 
   markSent(id: string, error: string | null = null): void {
-    this.#db.write(
+    this.#change(
       "UPDATE writes SET state = 'sent', transaction_hash = NULL, error = ? WHERE id = ? AND state != 'withdrawn'",
       error,
       id,
@@ -107,7 +126,7 @@ export class WriteQueue {
   }
 
   markMined(id: string, transactionHash: Hex | null): void {
-    this.#db.write(
+    this.#change(
       "UPDATE writes SET state = 'mined', transaction_hash = ?, error = NULL WHERE id = ?",
       transactionHash,
       id,
@@ -116,7 +135,7 @@ export class WriteQueue {
 
   /** A write that has been sent keeps its nonce, and so runs its course. */
   withdraw(id: string): void {
-    this.#db.write(
+    this.#change(
       "UPDATE writes SET state = 'withdrawn', error = NULL WHERE id = ? AND state IN ('queued', 'set aside')",
       id,
     );
@@ -125,7 +144,7 @@ export class WriteQueue {
   /** An outage is retried for ever. A write that the chain keeps rejecting is set aside, and frees its lane. */
   retryLater(id: string, { error, rejected }: { error: string; rejected: boolean }): void {
     const attempts = (this.#db.value<number>("SELECT attempts FROM writes WHERE id = ?", id) ?? 0) + 1;
-    this.#db.write(
+    this.#change(
       `UPDATE writes SET attempts = ?1, due_at = ?2, error = ?3, transaction_hash = NULL, rejections = rejections + ?4,
          state = CASE WHEN rejections + ?4 >= ?5 THEN 'set aside' ELSE 'queued' END WHERE id = ?6 AND state != 'withdrawn'`,
       ...[attempts, Date.now() + backoffMs(attempts, MAX_RETRY_MS), error, Number(rejected), MAX_REJECTIONS, id],
@@ -154,20 +173,34 @@ export class WriteQueue {
 
   /** Moves those that were set aside, or one of them. Returns how many. */
   #settleSetAside(state: "queued" | "withdrawn", row?: number): number {
-    return this.#db.write(
+    return this.#change(
       `UPDATE writes SET state = ?, error = NULL, attempts = 0, rejections = 0, due_at = ?
-       WHERE state = 'set aside' AND position = coalesce(?, position) RETURNING 1`,
+       WHERE state = 'set aside' AND position = coalesce(?, position)`,
       ...[state, Date.now(), row ?? null],
-    ).length;
+    );
   }
 
   summary() {
     return {
       waiting: this.#db.value<number>("SELECT count(*) FROM writes WHERE state IN ('queued', 'sent')") ?? 0,
       troubled: this.#db.all<{ id: string } & Omit<WriteStatus, "transactionHash">>(
-        "SELECT id, state, error FROM writes WHERE state IN ('queued', 'sent', 'set aside') AND error IS NOT NULL ORDER BY position DESC LIMIT 20",
+        "SELECT id, state, error FROM writes INDEXED BY writes_troubled WHERE state IN ('queued', 'sent', 'set aside') AND error IS NOT NULL ORDER BY position DESC LIMIT 20",
       ),
     };
+  }
+
+  /** Every change of a state passes here, and hands each lane's turn to its first open write. Returns how many it changed. */
+  #change(statement: string, ...bindings: SqlStorageValue[]): number {
+    const changed = this.#db.write<{ lane: string }>(`${statement} RETURNING lane`, ...bindings);
+    for (const { lane } of changed) {
+      this.#db.write("UPDATE writes SET has_turn = 0 WHERE has_turn AND lane = ?", lane);
+      this.#db.write(
+        `UPDATE writes SET has_turn = 1 WHERE +state = 'queued' AND position = (
+           SELECT min(position) FROM writes INDEXED BY writes_open WHERE lane = ? AND state IN ('queued', 'sent'))`,
+        lane,
+      );
+    }
+    return changed.length;
   }
 
   #nextTurnOf(accountId: string): number {

@@ -106,6 +106,9 @@ export async function diagnose(env: Env, kinds: LoadedKind[]): Promise<Diagnosis
     ...(await check(env, { figures, kinds }).catch((error: unknown) => failed(explain(error)))),
   });
   const services = servicesOf(env, kinds).filter(({ isFreeToCall }) => isFreeToCall);
-  const checks = await Promise.all([...Object.entries(CHECKS).map(run), ...services.map(checkService)]);
+  const named = [CHECKS, ...kinds.map(({ checks = {} }) => checks)].flatMap((checks) =>
+    Object.entries<Checks[string]>(checks),
+  );
+  const checks = await Promise.all([...named.map(run), ...services.map(checkService)]);
   return { healthy: checks.every(({ result }) => result !== "failed"), checks, figures };
 }

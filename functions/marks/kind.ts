@@ -1,4 +1,5 @@
 import type { Hono } from "hono";
+import type { Check } from "../../shared/issuer/diagnosis.ts";
 import type { HeldMark } from "../../shared/marks/held-mark.ts";
 import type { Operation, Route } from "../http/route.ts";
 import type { AppEnv, Env } from "../settings/env.ts";
@@ -41,6 +42,8 @@ export interface KindApi {
   sells?: Product;
   /** Throws where its settings, each well-formed, do not work together. */
   assertSettings?(env: Env): unknown;
+  /** Its own checks in `doctor`, by name. */
+  checks?: Record<string, (env: Env) => Promise<Pick<Check, "result" | "detail">>>;
   /** The outside services that it is set up with. */
   services?(env: Env): OutsideService[];
 }

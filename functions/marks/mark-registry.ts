@@ -3,6 +3,7 @@ import { logProblem } from "../http/log-problem.ts";
 import type { PageQuery } from "../http/paging.ts";
 import { Refusal } from "../http/refusal.ts";
 import { earliest } from "../store/alarm-driven.ts";
+import { listOf } from "./subject-list.ts";
 import { Backlog, type Job } from "./withdrawal/backlog.ts";
 import { Blocks, type Holder } from "./withdrawal/blocks.ts";
 import type { Holdings } from "./withdrawal/holdings.ts";
@@ -13,6 +14,7 @@ const JOBS_A_TRANSACTION = 25;
 // A domain's statement takes some 10 ms to sign, and a request or an alarm has 30 s.
 const TRANSACTIONS_A_CALL = 40;
 const BACKLOG_RETRY_MS = 10_000;
+const LIST_KEPT_MS = 10_000;
 
 /** One subject as it was typed, or all that a holder has. */
 export type Aim = { subject: string } | { holder: Holder };
@@ -30,6 +32,18 @@ export abstract class MarkRegistry<Task extends { type: string } = never> extend
   protected abstract readonly holdings: Holdings;
   protected readonly blocks = new Blocks(this.db);
   readonly #backlog = new Backlog(this.db);
+
+  /** For a kind with `RecordReadings`: a query for every subject that has a record. */
+  protected readonly subjectsQuery?: string;
+  #subjectList?: { bytes: ArrayBuffer; madeAt: number };
+
+  /** In a flood every data center asks for it, so it is not made for each. */
+  subjectList(): ArrayBuffer {
+    if (!this.subjectsQuery) throw new Error(`the ${this.kind} registry lists no subjects`);
+    if (!this.#subjectList || Date.now() - this.#subjectList.madeAt > LIST_KEPT_MS)
+      this.#subjectList = { bytes: listOf(this.db.values<string>(this.subjectsQuery)), madeAt: Date.now() };
+    return this.#subjectList.bytes;
+  }
 
   /** What a takedown would end. */
   preview(aim: Aim): Ending {

@@ -43,7 +43,7 @@ export function recordMarks<T>({
       const subject = normalize(typed);
       const newestOf = (record: T | null) => record && (newestStatementOf?.(record) ?? markOf(record).statementId);
       const [newest, cached] = await Promise.all([
-        readings.source.read(c.env, subject).then(newestOf),
+        readings.ask(c, subject, () => readings.source.read(c.env, subject)).then(newestOf),
         readings.get(c, subject).then(({ record }) => newestOf(record)),
       ]);
       // A verifier asks for the status next, and an older one would be of no use to it.

@@ -1,7 +1,6 @@
 import { Hono } from "hono";
 import { InvalidInput } from "../../shared/errors.ts";
 import { freshJson } from "../cache/fresh-response.ts";
-import { limitByIp } from "../http/rate-limit.ts";
 import { Refusal } from "../http/refusal.ts";
 import { logOf } from "../log/object.ts";
 import { proofResponse } from "../log/proof-response.ts";
@@ -35,7 +34,6 @@ export function markRoutes(list: readonly Kind[]): Hono<AppEnv> {
 
   routes.get("/api/marks/:kind/:subject/proof", async (c) => {
     const kind = kindNamed(c.req.param("kind"));
-    await limitByIp(c.env.RECORD_READ_LIMIT, c.req.raw);
     const statementId = await kind.newestStatementId(c, c.req.param("subject"));
     if (!statementId) throw new Refusal(404, "nothing has been stated about this subject");
     const proof = await logOf(c.env).proof(statementId);

@@ -4,7 +4,7 @@ import { nowSeconds } from "../../shared/time.ts";
 import type { MailTask } from "../accounts/mail.ts";
 import { MailingRegistry } from "../accounts/mailing-registry.ts";
 import { writerOf } from "../chain/object.ts";
-import type { Write } from "../chain/write-queue.ts";
+import { isWithdrawal, type Write } from "../chain/write-queue.ts";
 import { installedKeys, installedKids } from "../log/installed-keys.ts";
 import { logOf } from "../log/object.ts";
 import type { Env } from "../settings/env.ts";
@@ -75,6 +75,7 @@ export abstract class SigningRegistry<Task extends { type: string } = never> ext
   /** Call inside `commit`, after `issue`. */
   protected writeToChain(subject: string, write: Omit<Write, "lane"> & { lane?: string }): void {
     this.outbox.add(evidenceLane(subject), { type: "chain", write: { lane: `${this.kind}:${subject}`, ...write } });
+    if (isWithdrawal(write)) this.outbox.hurry(evidenceLane(subject));
   }
 
   /** Commits, and gives the log a moment to take the subject's statements. They are safely stored either way. */

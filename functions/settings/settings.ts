@@ -68,6 +68,7 @@ const RULES = {
   WITNESS_ADDRESS: address,
   CERTIFICATES_ADDRESS: address,
   REORG_DEPTH_BLOCKS: { ...positive, fallback: "64" },
+  FOLLOW_INTERVAL_SECONDS: { ...positive, fallback: "15" },
   STUCK_AFTER_SECONDS: { ...positive, fallback: "60" },
   WITNESS_INTERVAL_SECONDS: { ...positive, fallback: "600" },
   MAIL_FROM: optional(matching(/^[^\s@<>]+@[^\s@<>]+$/, "an e-mail address")),

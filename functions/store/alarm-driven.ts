@@ -31,6 +31,9 @@ export abstract class AlarmDriven {
   /** Runs once a backup is loaded, before any other call. If it throws, the object stays closed. */
   restored?(backup: RestoredBackup): void | Promise<void>;
 
+  /** The first call starts an object, and with it its work. */
+  wake(): void {}
+
   async alarm(): Promise<void> {
     this.#alarmAt = Number.POSITIVE_INFINITY;
     try {

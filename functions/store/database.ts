@@ -35,6 +35,11 @@ export class Database {
     return (row?.[0] ?? null) as Value | null;
   }
 
+  /** The first column of each row, as it is read. It must be used up before any await. */
+  *values<Value extends SqlStorageValue>(query: string): Generator<Value> {
+    for (const [value] of this.#storage.sql.exec(query).raw()) yield value as Value;
+  }
+
   transaction<T>(change: () => T): T {
     return this.#storage.transactionSync(change);
   }

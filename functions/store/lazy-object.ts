@@ -10,7 +10,9 @@ import type { Vault } from "./vault.ts";
 const RETRY_PAUSES_MS = [50, 200, 500];
 /** Of the methods that the engine gives its objects. */
 const REPEATABLE =
-  `status outboxStatus failures hasMovedTo newestStatementId preview takeDown takeDownHolder takedowns`.split(" ");
+  `status outboxStatus failures hasMovedTo newestStatementId subjectList preview takeDown takeDownHolder takedowns`.split(
+    " ",
+  );
 
 type Implementation = new (ctx: DurableObjectState, env: Env) => AlarmDriven;
 type Method = (...args: unknown[]) => unknown;

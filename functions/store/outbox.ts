@@ -25,7 +25,12 @@ const MIGRATIONS = [
    ALTER TABLE outbox ADD COLUMN minor INTEGER NOT NULL DEFAULT 0;
    ALTER TABLE outbox ADD COLUMN failed_at INTEGER;
    CREATE INDEX outbox_failures ON outbox (minor, failed_at) WHERE remedy IS NOT NULL`,
+  `ALTER TABLE outbox ADD COLUMN urgent INTEGER NOT NULL DEFAULT 0;
+   DROP INDEX outbox_by_due;
+   CREATE INDEX outbox_by_due ON outbox (receiver, urgent, due_at) WHERE due_at IS NOT NULL;
+   CREATE INDEX outbox_stuck ON outbox (attempts) WHERE attempts > 0`,
 ];
+const URGENT_FIRST = [1, 0];
 
 interface Row {
   id: number;
@@ -85,6 +90,11 @@ export class Outbox<Task> {
       JSON.stringify(task),
       dueAt,
     );
+  }
+
+  /** Puts what the lane has now before the receiver's other lanes. */
+  hurry(lane: string): void {
+    this.#db.write("UPDATE outbox SET urgent = 1 WHERE lane = ? AND NOT urgent", lane);
   }
 
   /** Also for a receiver whose rows a migration has added. */
@@ -163,11 +173,9 @@ export class Outbox<Task> {
   /** A task in flight stays due, so that it is not forgotten if the object dies; it is looked at again in a second. */
   nextDueAt(): number | null {
     const times = [...this.#inFlight].flatMap(([receiver, { size }]) => {
-      const dueAt = this.#db.value<number>(
-        "SELECT min(due_at) FROM outbox WHERE receiver = ? AND due_at IS NOT NULL",
-        receiver,
-      );
-      return dueAt === null ? [] : [size ? Math.max(dueAt, Date.now() + 1000) : dueAt];
+      const query = "SELECT min(due_at) FROM outbox WHERE receiver = ? AND urgent = ? AND due_at IS NOT NULL";
+      const dueTimes = URGENT_FIRST.flatMap((urgent) => this.#db.value<number>(query, receiver, urgent) ?? []);
+      return dueTimes.map((dueAt) => (size ? Math.max(dueAt, Date.now() + 1000) : dueAt));
     });
     return times.length ? Math.min(...times) : null;
   }
@@ -176,19 +184,34 @@ export class Outbox<Task> {
     return {
       waiting: this.#db.value<number>("SELECT count(*) FROM outbox WHERE remedy IS NULL") ?? 0,
       stuck: this.#db.all(
-        "SELECT lane, attempts, error FROM outbox WHERE attempts >= ? AND remedy IS NULL LIMIT 20",
+        "SELECT lane, attempts, error FROM outbox WHERE attempts > 0 AND attempts >= ? AND remedy IS NULL LIMIT 20",
         STUCK_AFTER_ATTEMPTS,
       ),
     };
   }
 
   async #drain(receiver: string, inFlight: Set<number>): Promise<void> {
-    const due = this.#db.all<Row>(
-      `SELECT id, lane, task, attempts FROM outbox WHERE receiver = ? AND due_at <= ? AND id NOT IN (SELECT value FROM json_each(?))
-       ORDER BY due_at LIMIT ?`,
-      ...[receiver, Date.now(), JSON.stringify([...inFlight]), MAX_IN_FLIGHT - inFlight.size],
-    );
-    await Promise.all(due.map((row) => this.#attempt(row, inFlight).then(() => this.#drain(receiver, inFlight))));
+    // In a loop: a chain of promises would hold on to one for each task of a backlog.
+    const deliverFrom = async (first: Row) => {
+      for (let row: Row | undefined = first; row; [row] = this.#due(receiver, inFlight, 1))
+        await this.#attempt(row, inFlight);
+    };
+    await Promise.all(this.#due(receiver, inFlight, MAX_IN_FLIGHT).map(deliverFrom));
+  }
+
+  #due(receiver: string, inFlight: Set<number>, atMost: number): Row[] {
+    const room = Math.min(atMost, MAX_IN_FLIGHT - inFlight.size);
+    const due: Row[] = [];
+    for (const urgent of URGENT_FIRST) {
+      if (due.length >= room) break;
+      const rows = this.#db.all<Row>(
+        `SELECT id, lane, task, attempts FROM outbox WHERE receiver = ? AND urgent = ? AND due_at <= ?
+           AND id NOT IN (SELECT value FROM json_each(?)) ORDER BY due_at LIMIT ?`,
+        ...[receiver, urgent, Date.now(), JSON.stringify([...inFlight]), room - due.length],
+      );
+      due.push(...rows);
+    }
+    return due;
   }
 
   async #attempt({ id, lane, task, attempts }: Row, inFlight: Set<number>): Promise<void> {

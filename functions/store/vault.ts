@@ -8,7 +8,16 @@ import { type Mode, modeOf, noteOf, setMode, setNote } from "./maintenance.ts";
 const COPY = "snapshot_";
 const NOT_OURS = /^(sqlite_|_|snapshot_|maintenance$)/;
 /** An object that has been asked nothing has rows in these. */
-const NEVER_EMPTY = ["schema_versions", "head", "keys", "anchoring", "quota_uses"];
+const NEVER_EMPTY = [
+  "schema_versions",
+  "head",
+  "keys",
+  "anchoring",
+  "quota_uses",
+  "following",
+  "chain_copies",
+  "chain_events",
+];
 const CHUNK = { rows: 2000, characters: 1024 * 1024 };
 
 interface Definition extends Record<string, SqlStorageValue> {

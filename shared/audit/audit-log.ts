@@ -1,20 +1,34 @@
 import { BadReply, InvalidInput, Unavailable } from "../errors.ts";
 import { openCheckpoint, predecessorOf } from "../log/checkpoint.ts";
-import { leafHash, sameHash, type TreeHead } from "../log/merkle.ts";
+import { sameHash, type TreeHead } from "../log/merkle.ts";
 import { decodeBundle, TILE_WIDTH, type Tile, tilePath, tileWidthAt } from "../log/tiles.ts";
 import type { Statement } from "../proof/envelope.ts";
 import type { Sources } from "../verifier/sources.ts";
 import { areConsistent } from "../verifier/tile-consistency.ts";
 import { witnessedHead } from "../verifier/witness-step.ts";
 import { AuditFailure } from "./audit-failure.ts";
-import { type AuditState, Replay } from "./replay.ts";
+import { type AuditState, Replay, type Shortcuts } from "./replay.ts";
 
 export interface AuditListener {
   onStart(progress: { from: number; to: number }): void;
+  /** It is not known to be under the checkpoint unless the audit passes. */
   onStatement(statement: Statement, index: number): void;
-  /** After each bundle that is proved to be part of the checkpoint. `state` resumes from there. */
-  onProgress(size: number, state: () => AuditState): void;
+  onProgress(size: number): void;
+  /** Now and then, once the entries so far are proved to be part of the checkpoint. An audit resumes from `state`. */
+  onProved(state: AuditState): void;
 }
+
+interface AuditOptions {
+  remembered: AuditState | null;
+  fromStart: boolean;
+  listener: AuditListener;
+  shortcuts?: Shortcuts;
+  proveIntervalMs?: number;
+}
+
+/** A proof takes a few tiles, and the state grows with the number of subjects. */
+const PROVE_INTERVAL_MS = 10_000;
+const BUNDLES_AHEAD = 4;
 
 /**
  * Replays the log from `remembered`, or from its start. `witnessed` is an Unavailable if the chain could not be read;
@@ -22,7 +36,7 @@ export interface AuditListener {
  */
 export async function auditLog(
   sources: Sources,
-  { remembered, fromStart, listener }: { remembered: AuditState | null; fromStart: boolean; listener: AuditListener },
+  { remembered, fromStart, listener, shortcuts, proveIntervalMs = PROVE_INTERVAL_MS }: AuditOptions,
 ): Promise<{ head: TreeHead; witnessed: TreeHead | Unavailable; state: AuditState }> {
   // The chain first: a checkpoint fetched afterwards can only be as large or larger.
   const witnessed = await witnessedHead(sources).catch((error: unknown) => {
@@ -40,19 +54,18 @@ export async function auditLog(
   if (!(witnessed instanceof Unavailable))
     await assertExtends({ head, earlier: witnessed, where: "in the witness contract" }, sources);
 
-  const replay = new Replay(sources.root, fromStart || isCutOff ? null : remembered);
+  const replay = new Replay(sources.root, fromStart || isCutOff ? null : remembered, shortcuts);
   const state = () => replay.state(checkpoint);
   listener.onStart({ from: replay.tree.size, to: head.size });
-  while (replay.tree.size < head.size) {
-    const first = replay.tree.size;
-    const entries = await readEntries(sources, { first, size: head.size });
-    for (const entry of entries) replay.tree.append(leafHash(entry));
-    const statements = entries.map((entry, offset) => replay.check(entry, first + offset));
-    if (!(await areConsistent([replay.tree.head, head], sources.issuer))) {
+  let provedAt = Date.now();
+  for await (const entries of bundlesOf(sources, { first: replay.tree.size, size: head.size })) {
+    for (const entry of entries) listener.onStatement(replay.append(entry), replay.tree.size - 1);
+    listener.onProgress(replay.tree.size);
+    if (Date.now() - provedAt < proveIntervalMs) continue;
+    if (!(await areConsistent([replay.tree.head, head], sources.issuer)))
       throw new AuditFailure("root", `the first ${replay.tree.size} entries do not lead to the signed root`);
-    }
-    for (const [offset, statement] of statements.entries()) listener.onStatement(statement, first + offset);
-    listener.onProgress(replay.tree.size, state);
+    listener.onProved(state());
+    provedAt = Date.now();
   }
   if (!sameHash(replay.tree.head.root, head.root))
     throw new AuditFailure("root", "the entries do not lead to the signed root");
@@ -78,6 +91,21 @@ async function assertExtends(
   }
   if (!(await areConsistent([earlier, head], issuer))) {
     throw new AuditFailure("fork", `the log's first ${earlier.size} entries are not those ${where}`);
+  }
+}
+
+/** The next few are fetched while one is checked. */
+async function* bundlesOf(
+  sources: Sources,
+  { first, size }: { first: number; size: number },
+): AsyncGenerator<Uint8Array[]> {
+  const coming: Promise<Uint8Array[]>[] = [];
+  for (let next = first; next < size || coming.length > 0; yield await (coming.shift() as Promise<Uint8Array[]>)) {
+    for (; next < size && coming.length < BUNDLES_AHEAD; next += TILE_WIDTH - (next % TILE_WIDTH)) {
+      coming.push(readEntries(sources, { first: next, size }));
+      // It fails in its turn.
+      coming.at(-1)?.catch(() => {});
+    }
   }
 }
 

@@ -2,14 +2,15 @@ import { base64 } from "@scure/base";
 import * as z from "zod";
 import { InvalidInput } from "../errors.ts";
 import { Frontier } from "../log/frontier.ts";
-import { nodesOf, sameHash } from "../log/merkle.ts";
-import { envelopeBytes, type Statement } from "../proof/envelope.ts";
+import { leafHash, nodesOf, sameHash } from "../log/merkle.ts";
+import { type Envelope, envelopeBytes, type Statement } from "../proof/envelope.ts";
 import { base64Schema, countSchema } from "../proof/field-schemas.ts";
 import { parseEnvelope } from "../proof/parse-envelope.ts";
 import type { TrustRoot } from "../proof/trust-root.ts";
 import { parseJson } from "../text/parse-json.ts";
 import { applyKeyStatement } from "../verifier/key-changes.ts";
 import { checkKeys } from "../verifier/key-step.ts";
+import type { Outcome } from "../verifier/outcome.ts";
 import { checkSignatures } from "../verifier/signature-step.ts";
 import { AuditFailure } from "./audit-failure.ts";
 
@@ -30,14 +31,23 @@ export const auditStateSchema = z
   );
 export type AuditState = z.infer<typeof auditStateSchema>;
 
+/** Faster means than this portable code has. They change no result. */
+export interface Shortcuts {
+  leafHash(entry: Uint8Array): Uint8Array;
+  /** The envelope, only if the entry is one, in canonical form and rightly signed. Null leaves the entry to the usual checks. */
+  openSigned(entry: Uint8Array, root: TrustRoot): Envelope | null;
+}
+
 /** Checks entries in order. It follows key changes as it meets them, so a root pinned long ago still serves. */
 export class Replay {
   readonly tree: Frontier;
   readonly #sequences: Map<string, number>;
   readonly #keyStatements: AuditState["keyStatements"];
+  readonly #shortcuts: Shortcuts | undefined;
   #root: TrustRoot;
 
-  constructor(pinned: TrustRoot, state: AuditState | null) {
+  constructor(pinned: TrustRoot, state: AuditState | null, shortcuts?: Shortcuts) {
+    this.#shortcuts = shortcuts;
     this.tree = new Frontier(
       state?.size,
       state?.subtrees.map((hash) => base64.decode(hash)),
@@ -47,7 +57,9 @@ export class Replay {
     this.#root = this.#keyStatements.reduce(applyKeyStatement, pinned);
   }
 
-  check(entry: Uint8Array, index: number): Statement {
+  append(entry: Uint8Array): Statement {
+    const index = this.tree.size;
+    this.tree.append((this.#shortcuts?.leafHash ?? leafHash)(entry));
     try {
       return this.#check(entry, index);
     } catch (error) {
@@ -69,11 +81,10 @@ export class Replay {
   }
 
   #check(entry: Uint8Array, index: number): Statement {
-    const envelope = parseEnvelope(parseJson(entry));
-    if (!sameHash(envelopeBytes(envelope), entry)) throw new InvalidInput("it is not in canonical form");
-    for (const { result, detail } of [checkKeys(envelope, this.#root, index), checkSignatures(envelope, this.#root)]) {
-      if (result !== "passed") throw new InvalidInput(detail);
-    }
+    const signed = this.#shortcuts?.openSigned(entry, this.#root);
+    const envelope = signed ?? parseCanonical(entry);
+    assertPassed(checkKeys(envelope, this.#root, index));
+    if (!signed) assertPassed(checkSignatures(envelope, this.#root));
 
     const { kind, subject, sequence, event, claims } = envelope.statement;
     const key = `${kind} ${subject}`;
@@ -88,4 +99,14 @@ export class Replay {
     }
     return envelope.statement;
   }
+}
+
+function parseCanonical(entry: Uint8Array): Envelope {
+  const envelope = parseEnvelope(parseJson(entry));
+  if (!sameHash(envelopeBytes(envelope), entry)) throw new InvalidInput("it is not in canonical form");
+  return envelope;
+}
+
+function assertPassed({ result, detail }: Outcome): void {
+  if (result !== "passed") throw new InvalidInput(detail);
 }

@@ -6,10 +6,16 @@ import { quantityOf, type Rpc, type RpcReply, resultOf } from "./rpc.ts";
 export interface Contract {
   rpc: Rpc;
   address: Hex;
+  /** The block to read it at, where that is not the latest. */
+  block?: Hex;
 }
 
-export function callContract<T>({ rpc, address }: Contract, data: Hex, interpret: (reply: RpcReply) => T): Promise<T> {
-  return rpc("eth_call", [{ to: address, data }, "latest"], interpret);
+export function callContract<T>(
+  { rpc, address, block }: Contract,
+  data: Hex,
+  interpret: (reply: RpcReply) => T,
+): Promise<T> {
+  return rpc("eth_call", [{ to: address, data }, block ?? "latest"], interpret);
 }
 
 export function returnedData(reply: RpcReply): Hex {

@@ -3,7 +3,14 @@ import type { MarkName, Pinned, VerifyReport } from "./verify-options.ts";
 /** With `trustRoot`, only what verifies under it is allowed. */
 export type PinOptions = Partial<Pinned>;
 
-type Finding = { report?: VerifyReport } & (
+/** What a decision gains with a trust root. */
+export interface PinnedEvidence {
+  report?: VerifyReport;
+  /** What the issuer signed, where that is verified. The reply beside it is only its word. */
+  claims?: Record<string, unknown>;
+}
+
+type Finding = { evidence: PinnedEvidence } & (
   | { claims: Record<string, unknown> }
   /** `isNo` where the mark is not verified, and not merely unchecked. */
   | { claims?: undefined; isNo: boolean; reason: string }
@@ -19,11 +26,11 @@ export async function checkPinned(
   const { trustRoot = client.trustRoot, rpcUrl = client.rpcUrl } = call;
   if (trustRoot === undefined) return null;
   const verifier = await import("./verifier.ts").catch(() => null);
-  if (!verifier) return { isNo: false, reason: "the verifier could not be loaded" };
+  if (!verifier) return { evidence: {}, isNo: false, reason: "the verifier could not be loaded" };
 
   const { report, claims } = await verifier.checkMark(mark, { trustRoot, rpcUrl, apiUrl: client.apiUrl });
-  if (claims) return { report, claims };
+  if (claims) return { evidence: { report, claims }, claims };
   const isNo = report.verdict === "not verified";
   const step = report.steps.filter(({ result }) => result === (isNo ? "failed" : "not checked")).pop();
-  return { report, isNo, reason: `${report.verdict}: ${report.error ?? step?.detail}` };
+  return { evidence: { report }, isNo, reason: `${report.verdict}: ${report.error ?? step?.detail}` };
 }

@@ -1,5 +1,5 @@
 import type * as wire from "../wire/reputation-wire.ts";
-import { checkPinned, type PinOptions } from "./pinned-check.ts";
+import { checkPinned, type PinnedEvidence, type PinOptions } from "./pinned-check.ts";
 import {
   type ApiResponse,
   type ClientOptions,
@@ -8,7 +8,6 @@ import {
   segment,
   Transport,
 } from "./transport.ts";
-import type { VerifyReport } from "./verify-options.ts";
 
 const DECISIONS = ["clear", "review", "caution"];
 const CONFIDENCES = ["low", "medium", "high"];
@@ -32,15 +31,13 @@ export interface Thresholds {
   maxSelfReportedShare?: number;
 }
 
-export interface GateDecision {
+export interface GateDecision extends PinnedEvidence {
   /** True for `clear` alone. */
   allowed: boolean;
   /** `unavailable` is no verdict on the agent: the issuer could not be asked, or its word not checked. */
   decision: wire.Recommendation | "unavailable";
   reasons: string[];
   score?: wire.PublicReputation | wire.Reputation;
-  /** With a trust root: how the agent's newest statement was checked. */
-  report?: VerifyReport;
 }
 
 /** Only the constructor throws. */
@@ -123,7 +120,8 @@ export class ReputationClient {
   }
 
   /** Whether to let an agent transact. It fails closed. */
-  async gate(sid: string, options: Thresholds & PinOptions = {}): Promise<GateDecision> {
+  async gate(sid: string, given?: Thresholds & PinOptions): Promise<GateDecision> {
+    const options = given ?? {};
     const {
       data: score,
       status,
@@ -145,21 +143,21 @@ export class ReputationClient {
     const mark = { kind: "reputation", subject: score.sid } as const;
     const checked = await checkPinned(mark, options, { ...this.#pin, apiUrl: this.#transport.url });
     if (!checked) return { ...said, score };
-    const { claims, report } = checked;
+    const { claims, evidence } = checked;
     if (!claims)
       return {
         allowed: false,
         decision: checked.isNo ? "caution" : "unavailable",
         reasons: [checked.reason],
         score,
-        ...(report && { report }),
+        ...evidence,
       };
 
     // The reply may know of a fall that is not signed yet, so the worse of the two counts.
     const signed = judge(standingIn(claims), options);
     const isWorse = DECISIONS.indexOf(signed.decision) > DECISIONS.indexOf(said.decision);
     const worse = isWorse ? { ...signed, reasons: signed.reasons.map((reason) => `as signed, ${reason}`) } : said;
-    return { ...worse, score, ...(report && { report }) };
+    return { ...worse, score, ...evidence };
   }
 }
 

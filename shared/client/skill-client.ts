@@ -1,8 +1,7 @@
 import type { CertificateVerification, SecurityLevel } from "../wire/skill-wire.ts";
-import { checkPinned, type PinOptions } from "./pinned-check.ts";
+import { checkPinned, type PinnedEvidence, type PinOptions } from "./pinned-check.ts";
 import { sha256 } from "./sha256.ts";
 import { type ApiResponse, type ClientOptions, isAboutAnother, segment, Transport } from "./transport.ts";
-import type { VerifyReport } from "./verify-options.ts";
 
 const SIGNED = ["sourceHash", "securityLevel", "skillName", "skillVersion"] as const;
 const LEVELS = ["CLEAR", "LOW", "MEDIUM", "HIGH", "CRITICAL"];
@@ -14,7 +13,7 @@ export interface InvocationOptions extends PinOptions {
   skillMd?: string;
 }
 
-export interface InvocationDecision {
+export interface InvocationDecision extends PinnedEvidence {
   allowed: boolean;
   /** `unavailable` is no verdict on the skill: the issuer could not be asked, or its word not checked. */
   decision: "allow" | "refuse" | "unavailable";
@@ -22,8 +21,6 @@ export interface InvocationDecision {
   /** To show to the user. They do not refuse the skill. */
   warnings: string[];
   certificate?: CertificateVerification;
-  /** With a trust root: how a certificate that the issuer calls good was checked. */
-  report?: VerifyReport;
 }
 
 /** Only the constructor throws. */
@@ -41,10 +38,8 @@ export class SkillClient {
   }
 
   /** Call it before each use of a skill. It fails closed. */
-  async checkBeforeInvoke(
-    certificateId: string,
-    { maxSecurityLevel = "LOW", skillMd, ...pin }: InvocationOptions = {},
-  ): Promise<InvocationDecision> {
+  async checkBeforeInvoke(certificateId: string, options?: InvocationOptions): Promise<InvocationDecision> {
+    const { maxSecurityLevel = "LOW", skillMd, ...pin } = options ?? {};
     const {
       data: certificate,
       status,
@@ -83,7 +78,7 @@ export class SkillClient {
 
     const mark = { kind: "skill", subject: certificate.submissionId } as const;
     const checked = await checkPinned(mark, pin, { ...this.#pin, apiUrl: this.#transport.url });
-    const about = { warnings, certificate, ...(checked?.report && { report: checked.report }) };
+    const about = { warnings, certificate, ...checked?.evidence };
     if (checked && !checked.claims)
       return { allowed: false, decision: checked.isNo ? "refuse" : "unavailable", reasons: [checked.reason], ...about };
     // The decision above was made on these, and the caller reads them.

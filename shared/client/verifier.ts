@@ -31,12 +31,16 @@ export function checkMark(mark: MarkName, options: VerifyOptions): Promise<Check
   });
 }
 
-export function checkProof(proof: unknown, options: ProofOptions): Promise<Checked> {
+export async function checkProof(proof: unknown, options: ProofOptions): Promise<Checked> {
+  const bytes = await bytesOf(proof).catch((error: unknown) => stopped("could not check", "", error));
+  if ("report" in bytes) return bytes;
   let verify: ReturnType<typeof openEvidence>;
   try {
-    verify = openEvidence(bytesOf(proof), KIND_RULES);
+    if (bytes.length > MAX_EVIDENCE_BYTES)
+      throw new InvalidInput(`the proof is over ${MAX_EVIDENCE_BYTES / 2 ** 20} MiB`);
+    verify = openEvidence(bytes, KIND_RULES);
   } catch (error) {
-    return Promise.resolve(stopped("not verified", "", error));
+    return stopped("not verified", "", error);
   }
   return checking("", () => {
     const sources = sourcesFor(options);
@@ -63,19 +67,20 @@ function sourcesFor(options: VerifyOptions): Sources {
     throw new InvalidInput("trustRoot must be the issuer's /.well-known/proofmark.json, parsed");
   if (rpcUrl) httpOrigin(rpcUrl, "rpcUrl");
   return sourcesOf(parseTrustRoot(trustRoot), {
-    issuerUrl: apiUrl ? httpOrigin(apiUrl, "apiUrl") && apiUrl.replace(/\/+$/, "") : undefined,
+    issuerUrl: apiUrl ? httpOrigin(apiUrl, "apiUrl") && String(apiUrl).replace(/\/+$/, "") : undefined,
     rpcUrl: rpcUrl || undefined,
     mirrorUrl: mirrorUrl && httpOrigin(mirrorUrl, "mirrorUrl"),
   });
 }
 
-function bytesOf(proof: unknown): Uint8Array {
-  const bytes = ArrayBuffer.isView(proof)
-    ? new Uint8Array(proof.buffer, proof.byteOffset, proof.byteLength)
-    : proof instanceof ArrayBuffer
-      ? new Uint8Array(proof)
-      : new TextEncoder().encode(typeof proof === "string" ? proof : JSON.stringify(proof));
-  if (bytes.length > MAX_EVIDENCE_BYTES)
-    throw new InvalidInput(`the proof is over ${MAX_EVIDENCE_BYTES / 2 ** 20} MiB`);
-  return bytes;
+async function bytesOf(given: unknown): Promise<Uint8Array> {
+  const proof = await given;
+  if (proof === undefined) throw new InvalidInput("proof is required");
+  if (ArrayBuffer.isView(proof)) return new Uint8Array(proof.buffer, proof.byteOffset, proof.byteLength);
+  // By its tag, since it may be of another realm.
+  const type = Object.prototype.toString.call(proof);
+  if (type === "[object ArrayBuffer]") return new Uint8Array(proof as ArrayBuffer);
+  if (type === "[object Blob]" || type === "[object File]")
+    return new Uint8Array(await (proof as Blob).slice(0, MAX_EVIDENCE_BYTES + 1).arrayBuffer());
+  return new TextEncoder().encode(typeof proof === "string" ? proof : JSON.stringify(proof));
 }

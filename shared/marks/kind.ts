@@ -16,8 +16,8 @@ export interface KindRules {
   standing: StandingRule;
   /** The subject that /verify shows at this address. Null where it is not of this kind. Throws InvalidInput. */
   subjectOnPage(page: { query: URLSearchParams; nameInPath: string }): string | null;
-  /** The same for a badge, of a kind that has a badge route of its own. */
-  subjectOnBadge?(badge: { path: string; query: URLSearchParams }): string | null;
+  /** The same for a kind that has a badge route of its own, or another way to its page. */
+  subjectAtPath?(address: { path: string; query: URLSearchParams }): string | null;
   /** For a kind whose subjects cannot be taken just as they are typed. `hint` says what was typed. */
   subjectOf?(typed: string, hint?: string): string;
   /** For a kind with a file format of its own. Null for any other file. Throws InvalidInput for a damaged one. */

@@ -43,16 +43,17 @@ export function markAt(typed: string, kinds: readonly KindRules[], expectedKind?
 /** A no for another issuer's address: the same name under this one is another mark. */
 export function ofOtherIssuer({ origin, subject }: MarkAddress, { root, issuer }: Sources): Verified | null {
   if ([root.log.url, issuer.baseUrl].some((url) => isSameHost(url, origin))) return null;
-  const detail = `The address is at ${origin}, and the trust root is that of ${new URL(root.log.url).origin}.`;
+  const detail = `The address is at ${origin}, and the trust root is that of ${new URL(root.log.url).origin}. If you meant that site's own domain, name the surface Domain.`;
   return { report: buildReport({ subject, statementId: null }, { key: failed("other_issuer", detail) }), proof: null };
 }
 
-function subjectAt({ pathname: path, search }: URL, rules: KindRules): string | null {
+function subjectAt({ pathname, search }: URL, rules: KindRules): string | null {
+  const path = pathname.replace(/\/{2,}/g, "/");
   const query = queryOf({ url: search });
   const page = PAGE.exec(path);
-  if (page) return rules.subjectOnPage({ query, nameInPath: page[1] ?? "" });
+  if (page) return rules.subjectOnPage({ query, nameInPath: decodeSegment(page[1] ?? "") });
   const [, kind, segment = ""] = BADGE.exec(path) ?? [];
-  if (kind !== rules.addresses.kind) return rules.subjectOnBadge?.({ path, query }) ?? null;
+  if (kind !== rules.addresses.kind) return rules.subjectAtPath?.({ path, query }) ?? null;
   return (rules.subjectOf ?? String)(decodeSegment(segment));
 }
 
@@ -65,7 +66,12 @@ export function decodeSegment(segment: string): string {
 }
 
 function urlOf(typed: string): URL | null {
-  const text = typed.trim().replace(/^<(.*)>$/s, "$1");
+  // Without what a sentence, Markdown or HTML puts around it and into it.
+  const text = typed
+    .trim()
+    .replace(/^[<("']{1,3}|[>)"'.,;]{1,4}$/g, "")
+    .replace(/\\(?=[&=_?])/g, "")
+    .replace(/&#(?:0*38|x26);/gi, "&");
   const [, hex] = PROXIED_IMAGE.exec(text) ?? [];
   if (hex) return urlOf(new TextDecoder().decode(hexToBytes(hex)));
   // A domain is read from a URL without its scheme too, so such an address would pass for its issuer's domain.

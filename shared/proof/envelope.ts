@@ -9,7 +9,7 @@ import { type Algorithm, keyId } from "./algorithms.ts";
 import { canonicalBytes } from "./canonical.ts";
 import type { StatementKeys } from "./statement-keys.ts";
 
-const MAX_ENVELOPE_BYTES = 32 * 1024;
+export const MAX_ENVELOPE_BYTES = 32 * 1024;
 
 export interface Statement {
   v: 1;

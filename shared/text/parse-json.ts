@@ -2,7 +2,7 @@ import { printParseErrorCode, visit } from "jsonc-parser";
 import { InvalidInput } from "../errors.ts";
 import { decodeText } from "./decode-text.ts";
 
-const MAX_DEPTH = 32;
+export const MAX_DEPTH = 32;
 
 /** Strict JSON. A repeated key is refused, because two readers could each believe a different value. */
 export function parseJson(source: Uint8Array | string): unknown {

@@ -14,21 +14,21 @@ function message(method, path, headers, body = "") {
 /**
  * Requests a second, over kept-alive connections that each have one request under way. It writes prepared bytes and
  * parses next to nothing: a client as costly as the server would pull every ratio toward 1.
- * Every reply must be 2xx, and have `expected` in its head.
+ * It runs for `ms`, or for `count` requests. Every reply must be 2xx, and have `expected` in its head.
  */
-export async function requestsASecond({ url, requests, expected = "" }, { ms, connections = 16 }) {
+export async function requestsASecond({ url, requests, expected = "" }, { ms, count, connections = 16 }) {
   const sockets = Array.from({ length: connections }, () =>
     connect({ port: Number(new URL(url).port), host: "127.0.0.1", noDelay: true }),
   );
   await Promise.all(sockets.map((socket) => once(socket, "connect")));
   const startedAt = performance.now();
-  let done = 0;
+  let [sent, done] = [0, 0];
   requests.cursor ??= 0;
 
   const drive = (socket) =>
     new Promise((resolve, reject) => {
       let received = "";
-      const send = () => socket.write(requests[requests.cursor++ % requests.length]);
+      const send = () => ++sent && socket.write(requests[requests.cursor++ % requests.length]);
       socket.on("error", reject).on("data", (data) => {
         received += data.latin1Slice();
         const headEnd = received.indexOf("\r\n\r\n");
@@ -40,7 +40,7 @@ export async function requestsASecond({ url, requests, expected = "" }, { ms, co
           return reject(new Error(`an unexpected reply: ${received.slice(0, 1000)}`));
         received = "";
         done++;
-        if (performance.now() - startedAt < ms) send();
+        if (count ? sent < count : performance.now() - startedAt < ms) send();
         else resolve();
       });
       send();

@@ -36,11 +36,22 @@ const PEERS = {
       ),
     );
   }),
+  /** What a first view cannot do without. */
+  async coldFloor(request, env, ctx) {
+    const key = new URL(request.url).searchParams.get("key");
+    const [store, url] = [await caches.open("floor"), `https://cache.invalid/${key}`];
+    const value = (await store.match(url)) ? null : await env.GATES.get(key, { cacheTtl: 30 });
+    if (!value) return new Response("not a first view of a stored key", { status: 500 });
+    ctx.waitUntil(store.put(url, new Response(value, { headers: { "Cache-Control": "max-age=300" } })));
+    return reply(constant.body);
+  },
   bareObject: async (request, env) => Response.json(await env.ROWS.getByName("main").add(await request.text())),
 
   async seeder(request, env) {
-    const { gates, append, reports } = await request.json();
-    for (const [key, gate] of gates ?? []) await env.GATES.put(key, JSON.stringify(gate));
+    const { grants, append, envelopes: signed, reports, isFollowed } = await request.json();
+    if (isFollowed) return Response.json((await object(env.DOMAINS, "followerStatus")).value);
+    if (signed) return Response.json(await object(env.LOG, "append", signed));
+    await Promise.all((grants ?? []).map((grant) => object(env.DOMAINS, "grant", ...grant)));
     for (let count = 0; count < (reports?.count ?? 0); count += 100) {
       await Promise.all(
         Array.from({ length: 100 }, () => object(env.REPUTATIONS, "report", reports.reporter, reports.transaction)),

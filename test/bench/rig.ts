@@ -13,14 +13,14 @@ import { workerOptions } from "../../cli/local/worker-options.ts";
 import { createLocalState, readLocalState } from "../../cli/state/local-state.ts";
 import { startRpcProxy } from "../support/stand-ins/rpc-proxy.ts";
 
-const PEERS = ["bare", "badgen", "badgeMaker", "cacheApi", "bareObject", "seeder"];
+const PEERS = ["bare", "badgen", "badgeMaker", "cacheApi", "bareObject", "seeder", "coldFloor"];
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 
 /**
  * The production bundle and its peers in one workerd, each behind a direct socket, on a real anvil.
  * With `controlled`, the bundle is wrapped as in the tests, which lets SQL be run in its objects.
  */
-export async function startRig({ controlled = false } = {}) {
+export async function startRig({ controlled = false, changes = {} } = {}) {
   reapChildrenOnDeath();
   const dir = mkdtempSync(join(tmpdir(), "proofmark-bench-"));
   createLocalState(dir, "http://localhost");
@@ -32,6 +32,8 @@ export async function startRig({ controlled = false } = {}) {
     ...localSettings({ url: "http://localhost", chain, contracts, state }),
     RPC_URLS: rpc.url,
     WITNESS_INTERVAL_SECONDS: "600",
+    FOLLOW_INTERVAL_SECONDS: "15",
+    ...changes,
   };
 
   // Static assets are routed by the platform, and no measured route serves one.
@@ -57,9 +59,21 @@ export async function startRig({ controlled = false } = {}) {
     compatibilityDate: product.compatibilityDate,
     bindings: { ...settings, PEER: name },
     ...(name === "bareObject" && { durableObjects: { ROWS: { className: "Rows", useSQLite: true } } }),
-    ...(name === "seeder" && { durableObjects: objects, kvNamespaces: product.kvNamespaces }),
+    ...(name === "seeder" && { durableObjects: objects }),
+    kvNamespaces: product.kvNamespaces,
   });
-  const workers = [product, ...PEERS.map(peer)].map((worker) => ({
+  // The same Worker, in a data center that has heard of no write. `silent` has no heartbeat, and so reads the chain.
+  const elsewhere = (name, bindings) => ({
+    ...product,
+    name,
+    durableObjects: objects,
+    bindings: { ...settings, ...bindings },
+  });
+  const others = [
+    elsewhere("far", { LOG_ORIGIN: "far" }),
+    elsewhere("silent", { LOG_ORIGIN: "silent", CHAIN_ID: "1" }),
+  ];
+  const workers = [product, ...others, ...PEERS.map(peer)].map((worker) => ({
     ...worker,
     unsafeDirectSockets: [{ host: "127.0.0.1", port: 0 }],
   }));
@@ -93,5 +107,16 @@ export async function startRig({ controlled = false } = {}) {
     await chain.stop();
     rmSync(dir, { recursive: true, force: true });
   };
-  return { urls, chain, contracts, state, rpc, send, stop, call: (...args) => send("proofmark", ...args) };
+  return {
+    dir,
+    settings,
+    urls,
+    chain,
+    contracts,
+    state,
+    rpc,
+    send,
+    stop,
+    call: (...args) => send("proofmark", ...args),
+  };
 }

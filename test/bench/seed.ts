@@ -1,9 +1,11 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { privateKeyToAddress } from "viem/accounts";
 import { MerlinClient, TelemetryRecorder } from "../../shared/client/index.ts";
 import { encodeAttest } from "../../shared/kinds/domain/attestation-contract.ts";
 import { hashTarget } from "../../shared/kinds/domain/hash-target.ts";
+import { parseTarget } from "../../shared/kinds/domain/target.ts";
 
-/** Straight onto the chain and into KV, which is all that a badge reads. */
+/** Straight onto the chain, and then until the follower has copied them all. */
 export async function seedDomains({ chain, contracts, state, send }, domains) {
   const from = privateKeyToAddress(state.writerKey);
   await chain.call("anvil_impersonateAccount", from);
@@ -26,13 +28,15 @@ export async function seedDomains({ chain, contracts, state, send }, domains) {
   }
   await chain.call("evm_setAutomine", true);
   const expiresAt = Math.floor(Date.now() / 1000) + 86_400;
-  const gate = (domain) => ({
-    v: 1,
-    subscription: { domain, plan: "standard", expiresAt },
-    newest: null,
-    revocation: null,
-  });
-  await send("seeder", "/", { gates: domains.map((domain) => [`domain:${hashTarget(domain)}`, gate(domain)]) });
+  // Out of the blocks that a reorganization may reach, as they would be after some minutes.
+  await chain.call("anvil_mine", 70);
+  for (let start = 0; start < domains.length; start += 100) {
+    const grant = (domain) => [parseTarget(domain, "Domain"), { domain, plan: "standard", expiresAt }];
+    await send("seeder", "/", { grants: domains.slice(start, start + 100).map(grant) });
+  }
+  const seededAt = Date.now();
+  const isCopied = ({ heartbeatAt, unread }) => heartbeatAt > seededAt && unread === 0;
+  while (!isCopied(await send("seeder", "/", { isFollowed: true }))) await sleep(500);
 }
 
 /** One mark of each other kind, through the public routes. */

@@ -54,6 +54,8 @@ test("another issuer's address is not verified, though this one has such a mark,
   expect((await pinned.json("verify", address)).steps).toContainEqual(
     expect.objectContaining({ result: "failed", code: "other_issuer" }),
   );
+  const asked = ["status", pages.domain.replace(issuer.url, other.url), "--server", other.url];
+  expect(await pinned.run(...asked)).toMatchObject({ code: 1 });
   expect(other.seen.size).toBe(0);
   // Named as the server, it is a mirror of the pinned issuer.
   expect(await pinned.json("verify", address, "--server", other.url)).toMatchObject({ code: 0 });

@@ -22,9 +22,11 @@ globalThis.fetch = (input, init) => {
 
 /**
  * "BINDING.method" → "fail", "hang", or the members of the error to throw, with `times` if not always.
- * "CACHE.match" may also be the `{body}` to answer with.
+ * "BINDING.method KEY" fails for one key alone. "CACHE.match" may also be the `{body}` to answer with.
  */
 let faults = {};
+/** What KV shows here for a key, whatever has been written since. */
+const delayed = new Map();
 const calls = {};
 const cacheKeys = new Set();
 const wrapped = new WeakMap();
@@ -45,7 +47,9 @@ function watched(name, binding) {
     const key = `${name}.${method}`;
     if (name === "CACHE") cacheKeys.add(args[0]);
     calls[key] = (calls[key] ?? 0) + 1;
-    if (faults[key] === "fail") return Promise.reject(new Error(`${key} failed`));
+    if (key === "GATES.get" && delayed.has(args[0])) return Promise.resolve(delayed.get(args[0]));
+    if (faults[key] === "fail" || faults[`${key} ${args[0]}`] === "fail")
+      return Promise.reject(new Error(`${key} failed`));
     const fault = faults[key];
     if (typeof fault === "object" && !("body" in fault) && (fault.times === undefined || fault.times-- > 0))
       return Promise.reject(Object.assign(new Error(`${key} failed`), fault));
@@ -84,6 +88,23 @@ const controlled = (Base) =>
       };
       super(ctx, instrument(env));
     }
+    call(...args) {
+      this.callCount = (this.callCount ?? 0) + 1;
+      return super.call(...args);
+    }
+    /** From now on its work is done only by `runRound`. */
+    holdAlarms() {
+      this.isHeld = true;
+    }
+    alarm() {
+      return this.isHeld ? undefined : super.alarm();
+    }
+    runRound() {
+      return super.alarm();
+    }
+    calls() {
+      return this.callCount ?? 0;
+    }
     wake() {
       return this.ctx.storage.setAlarm(Date.now() + 1);
     }
@@ -94,7 +115,9 @@ const controlled = (Base) =>
       const { exec } = sql;
       const cursors = [];
       sql.exec = (...query) => cursors[cursors.push(exec.apply(sql, query)) - 1];
-      await this.call(method, args).finally(() => Object.assign(sql, { exec }));
+      await (method === "alarm" ? this.runRound() : this.call(method, args)).finally(() =>
+        Object.assign(sql, { exec }),
+      );
       return cursors.reduce((sum, cursor) => sum + cursor.rowsRead, 0);
     }
     sql(query, bindings) {
@@ -135,9 +158,14 @@ const controls = {
   bindingCalls: () => calls,
   cacheKeys: () => [...cacheKeys],
   callObject: (env, binding, method, args) => env[binding].getByName("main").call(method, args),
+  holdAlarms: (env, binding) => env[binding].getByName("main").holdAlarms(),
+  runRound: (env, binding) => env[binding].getByName("main").runRound(),
+  objectCalls: (env, binding) => env[binding].getByName("main").calls(),
   rowsRead: (env, binding, method, args, times = 1) => env[binding].getByName("main").rowsRead(method, args, times),
   sql: (env, binding, query, ...bindings) => env[binding].getByName("main").sql(query, bindings),
   kv: (env, method, ...args) => env.GATES[method](...args),
+  delayKey: async (env, key) => void delayed.set(key, await env.GATES.get(key, "json")),
+  endDelays: () => delayed.clear(),
   r2Keys: async (env) => (await env.LOG_BUNDLES.list()).objects.map(({ key }) => key),
 };
 

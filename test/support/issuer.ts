@@ -49,6 +49,8 @@ export class TestIssuer {
       settings: {
         RPC_URLS: `${this.rpc.url}/${RPC_SECRET}`,
         ...(this.anchorsOnRequest && { WITNESS_INTERVAL_SECONDS: "600" }),
+        // So that which reads go to the chain does not depend on timing. The follower's own tests turn it on.
+        FOLLOW_INTERVAL_SECONDS: "1000000000",
         ...settings,
       },
       seedDemo: demo ? (server) => seedDemo(server, KINDS) : undefined,

@@ -9,12 +9,13 @@ import { workerOptions } from "../../cli/local/worker-options.ts";
 import { createLocalState, readLocalState } from "../../cli/state/local-state.ts";
 import { TestIssuer } from "./issuer.ts";
 import { reservePort } from "./ports.ts";
+import { startRpcProxy } from "./stand-ins/rpc-proxy.ts";
 import { TestWeb } from "./stand-ins/web.ts";
 
 const entry = readFileSync(new URL("./control-entry.js", import.meta.url), "utf8");
 
 /** Two Workers over one chain, KV and set of Durable Objects. Each has its own memory, cache and clock. */
-export function useTwoLocations() {
+export function useTwoLocations(changes = {}) {
   const [near, far, web] = [new TestIssuer(), new TestIssuer(), new TestWeb()];
   let chain;
   let miniflare;
@@ -28,11 +29,15 @@ export function useTwoLocations() {
     chain = await startChain({ dir, port: await reservePort() });
     const contracts = await prepareChain(chain, dir);
     const state = readLocalState(dir);
+    const rpc = await startRpcProxy(chain.url);
+    Object.assign(near, { chain, contracts, rpc });
     const { adminToken } = state;
     const settings = {
       ...localSettings({ url, chain, contracts, state }),
       ADMIN_TOKEN: adminToken,
       DOH_URL: web.dohUrl,
+      RPC_URLS: rpc.url,
+      ...changes,
     };
 
     const first = workerOptions({ entry, settings });
@@ -60,6 +65,7 @@ export function useTwoLocations() {
     await miniflare?.dispose();
     await chain?.stop();
     web.close();
+    near.rpc?.close();
     for (const { dir } of [near, far]) rmSync(dir, { recursive: true, force: true });
   });
   return { near, far, web };

@@ -68,6 +68,8 @@ async function serve({
 
 function replyTo(root: string, url: string): Reply {
   const [path = ""] = url.slice(1).split("?");
+  // A 404 would say that there is no such mark.
+  if (path.startsWith("api/marks/")) return refusal(400, "a portal has files alone; check one with verify-badge-file");
   const [, route, agentId = ""] = /^api\/(trust|badge)\/([^/]+)$/.exec(path) ?? [];
   try {
     // Only what the manifest lists is served, so no path leads out of the folder.

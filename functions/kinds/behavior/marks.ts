@@ -9,6 +9,7 @@ import { licensesOf } from "./object.ts";
 import type { BehaviorRecord } from "./views.ts";
 
 export const behaviorReadings = new RecordReadings<BehaviorRecord>("behavior.v2", {
+  registry: licensesOf,
   read: (env, subject) => licensesOf(env).record(subject),
   isUnsettled: ({ awaitsAnchor }) => awaitsAnchor,
 });

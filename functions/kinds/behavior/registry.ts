@@ -45,6 +45,7 @@ const NOT_ACTIVE = "LICENSE_NOT_ACTIVE";
 /** Licenses, and the scores of the agents that they are bound to. */
 export class Licenses extends MarkRegistry<Task> {
   protected readonly kind = "behavior";
+  protected override readonly subjectsQuery = "SELECT subject FROM licenses WHERE subject IS NOT NULL";
   readonly #licenses = new LicenseStore(this.db);
   readonly #batches = new BatchStore(this.db);
   readonly #auditors = new AuditorStore(this.db);

@@ -110,10 +110,10 @@ export const behaviorRoutes = [
       reply: replies.successSchema(replies.scoreHistorySchema),
       statuses: { 404: "AGENT_NOT_FOUND" },
     },
-    async ({ env, request, params, query }) => {
-      await limitByIp(env.RECORD_READ_LIMIT, request);
-      return { success: true as const, data: await licensesOf(env).history(params.agentId, query) };
-    },
+    async ({ c, env, params: { agentId }, query }) => ({
+      success: true as const,
+      data: await behaviorReadings.ask(c, agentId, () => licensesOf(env).history(agentId, query)),
+    }),
   ),
 
   route(

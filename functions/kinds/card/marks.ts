@@ -7,6 +7,7 @@ import { cardsOf } from "./object.ts";
 import type { CardRecord } from "./registry.ts";
 
 export const cardReadings = new RecordReadings<CardRecord>("card.v1", {
+  registry: cardsOf,
   read(env, name) {
     const [agentId = "", version] = name.split("@");
     return cardsOf(env).record(agentId, version);

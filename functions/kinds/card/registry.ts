@@ -40,6 +40,8 @@ const claimsOf = ({ statement }: Envelope) => statement.claims as CardClaims;
 /** The notary. */
 export class Cards extends MarkRegistry {
   protected readonly kind = "card";
+  protected override readonly subjectsQuery =
+    "SELECT id FROM agents UNION ALL SELECT agent_id || '@' || version FROM cards";
   readonly #cards = new CardStore(this.db);
   protected readonly holdings = cardHoldings({
     cards: this.#cards,

@@ -20,7 +20,6 @@ import { hexSchema } from "../../../shared/proof/field-schemas.ts";
 import { choiceSchema, normalizedBy, publishedLineSchema } from "../../../shared/text/input-schemas.ts";
 import { GO_NO_GO_MAX_AGE_SECONDS } from "../../cache/reading-cache.ts";
 import { pageQuerySchema } from "../../http/paging.ts";
-import { limitByIp } from "../../http/rate-limit.ts";
 import { Refusal } from "../../http/refusal.ts";
 import { parseInput, route } from "../../http/route.ts";
 import { describeQuota } from "../../store/quotas.ts";
@@ -79,10 +78,8 @@ export const cardRoutes = [
       reply: versionPageSchema,
       statuses: NO_CARD,
     },
-    async ({ env, request, params: { agentId }, query }) => {
-      await limitByIp(env.RECORD_READ_LIMIT, request);
-      return cardsOf(env).versions(agentId, query);
-    },
+    ({ c, env, params: { agentId }, query }) =>
+      cardReadings.ask(c, agentId, () => cardsOf(env).versions(agentId, query)),
   ),
 
   route(

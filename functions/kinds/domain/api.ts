@@ -4,6 +4,7 @@ import { hexSchema } from "../../../shared/proof/field-schemas.ts";
 import type { Operation } from "../../http/route.ts";
 import { BADGE_QUERY, CACHED_BADGE, CACHED_READ, CACHED_STATUSES } from "../../marks/cached-operations.ts";
 import type { KindApi } from "../../marks/kind.ts";
+import { checkFollower } from "./follower-check.ts";
 import { domainPlan } from "./plan.ts";
 import { domainAdminRoutes } from "./routes/admin-routes.ts";
 import { attestationRoutes } from "./routes/attestation-routes.ts";
@@ -32,6 +33,7 @@ const cachedReads: Operation[] = [
 ];
 
 export const domainApi: KindApi = {
+  checks: { "chain follower": checkFollower },
   heading: "Domains",
   routes: [...cachedReads, historyRoute, ...controlRoutes, ...attestationRoutes, ...domainAdminRoutes],
   sells: domainPlan,

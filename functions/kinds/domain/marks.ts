@@ -5,6 +5,7 @@ import { targetHashOf } from "../../../shared/kinds/domain/hash-target.ts";
 import { type Lookup, lookupName, lookupSubject, verifyUrlOf } from "../../../shared/kinds/domain/lookup.ts";
 import { domainStatus, isAboutToVerify } from "../../../shared/kinds/domain/status.ts";
 import { parseLookup } from "../../../shared/kinds/domain/target.ts";
+import { limitByIp } from "../../http/rate-limit.ts";
 import type { MarkSource, MarkView } from "../../marks/mark-source.ts";
 import type { AppEnv } from "../../settings/env.ts";
 import { setting } from "../../settings/settings.ts";
@@ -22,7 +23,10 @@ export const domainMarks: MarkSource = {
   errorBadgeHeaders: { "X-Attestation-Status": "unverified" },
   nameOf: (subject) => lookupName(parseLookup(subject)),
   view: (c, subject) => viewOf(c, parseLookup(subject)),
-  newestStatementId: ({ env }, subject) => domainsOf(env).newestStatementAbout(targetHashOf(parseLookup(subject))),
+  async newestStatementId({ env, req }, subject) {
+    await limitByIp(env.RECORD_READ_LIMIT, req.raw);
+    return domainsOf(env).newestStatementAbout(targetHashOf(parseLookup(subject)));
+  },
   dropReadings,
 };
 

@@ -4,7 +4,6 @@ import { asSid } from "../../../shared/kinds/reputation/sid.ts";
 import type { PublicReputation } from "../../../shared/wire/reputation-wire.ts";
 import { freshJson } from "../../cache/fresh-response.ts";
 import { minuteLimit } from "../../http/minute-limit.ts";
-import { limitByIp } from "../../http/rate-limit.ts";
 import { Refusal } from "../../http/refusal.ts";
 import type { AppEnv } from "../../settings/env.ts";
 import { PUBLIC_READS_A_MINUTE } from "./limits.ts";
@@ -35,8 +34,8 @@ export const reputationCachedRoutes = new Hono<AppEnv>()
   })
   // Uncached, like the proof that it is checked against: after each daily statement, a copy would contradict it.
   .get("/api/reputation/:sid", async (c) => {
-    await limitByIp(c.env.RECORD_READ_LIMIT, c.req.raw);
-    const profile = await reputationsOf(c.env).profile(sidInPath(c.req.param("sid")));
+    const sid = sidInPath(c.req.param("sid"));
+    const profile = await reputationReadings.ask(c, sid, () => reputationsOf(c.env).profile(sid));
     return Response.json(profile ?? NO_SUCH_AGENT, { status: profile ? 200 : 404 });
   });
 

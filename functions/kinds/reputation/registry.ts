@@ -34,6 +34,7 @@ type Page = { limit: number; offset: number };
 
 export class Reputations extends MarkRegistry {
   protected readonly kind = "reputation";
+  protected override readonly subjectsQuery = "SELECT sid FROM agents";
   readonly #agents = new AgentStore(this.db);
   readonly #history = new HistoryStore(this.db);
   readonly #ledger = new Ledger({

@@ -10,7 +10,9 @@ import { Refusal } from "../../http/refusal.ts";
 import { route } from "../../http/route.ts";
 import type { AppEnv } from "../../settings/env.ts";
 import { openFile } from "../../store/stored-files.ts";
-import { certificateParams, publicSkills, recordOf } from "./routes.ts";
+import { skillsOf } from "./registry/object.ts";
+import { skillReadings } from "./registry/readings.ts";
+import { certificateParams, recordOf } from "./routes.ts";
 
 const INDEX_SCHEMA = "https://schemas.agentskills.io/discovery/0.2.0/schema.json";
 const WELL_KNOWN = `${installPath(":id")}/.well-known/agent-skills`;
@@ -30,7 +32,7 @@ export const folderRoutes = [
       reply: fileListSchema,
       statuses: { 404: "There is no such submission, or it is of SKILL.md alone" },
     },
-    async ({ c, params }) => (await publicSkills(c)).files(params.id),
+    ({ c, env, params: { id } }) => skillReadings.ask(c, id, () => skillsOf(env).files(id)),
   ),
 
   route(

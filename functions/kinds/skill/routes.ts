@@ -86,7 +86,10 @@ export const skillRoutes = [
       reply: replies.fullRecordSchema,
     },
     async ({ c, params: { id } }) => {
-      const [verification, history] = await Promise.all([verificationOf(c, id), (await publicSkills(c)).history(id)]);
+      const [verification, history] = await Promise.all([
+        verificationOf(c, id),
+        skillReadings.ask(c, id, () => skillsOf(c.env).history(id)),
+      ]);
       return { ...withDisclaimer(verification), ...history };
     },
   ),
@@ -210,7 +213,7 @@ export const skillRoutes = [
   ),
 ];
 
-export async function publicSkills({ env, req }: Context<AppEnv>) {
+async function publicSkills({ env, req }: Context<AppEnv>) {
   await limitByIp(env.RECORD_READ_LIMIT, req.raw);
   return skillsOf(env);
 }

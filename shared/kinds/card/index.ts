@@ -14,7 +14,7 @@ export const cardRules: KindRules = {
     const agentId = query.get("card");
     return agentId === null ? null : cardName(agentId, query.get("version"));
   },
-  subjectOnBadge({ path, query }) {
+  subjectAtPath({ path, query }) {
     const [, agentId] = /^\/api\/badge\/([^/]+)$/.exec(path) ?? [];
     return agentId ? cardName(decodeSegment(agentId), query.get("version")) : null;
   },

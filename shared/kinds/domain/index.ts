@@ -11,7 +11,7 @@ export const domainRules: KindRules = {
   addresses: domainAddresses,
   standing: domainStanding,
   subjectOnPage: ({ query }) => subjectIn(query),
-  subjectOnBadge: ({ path, query }) => (/^(\/verify)?\/api\/badge$/.test(path) ? subjectIn(query) : null),
+  subjectAtPath: ({ path, query }) => (/^(\/verify)?\/api\/badge$/.test(path) ? subjectIn(query) : null),
   subjectOf(typed, hint) {
     const surface = SURFACES.find((name) => name.toLowerCase() === hint?.toLowerCase());
     if (hint !== undefined && !surface) throw new InvalidInput(`surface must be one of ${SURFACES.join(", ")}`);

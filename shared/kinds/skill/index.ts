@@ -1,6 +1,6 @@
 import type { KindRules } from "../../marks/kind.ts";
 import { skillAddresses } from "./addresses.ts";
-import { normalizeCertificateId } from "./certificate-id.ts";
+import { asCertificateId, normalizeCertificateId } from "./certificate-id.ts";
 import { skillStanding } from "./standing.ts";
 
 export const skillRules: KindRules = {
@@ -10,4 +10,6 @@ export const skillRules: KindRules = {
     const id = query.get("certificate");
     return id === null ? null : normalizeCertificateId(id);
   },
+  // What `skills add` is given, which a browser follows to the page.
+  subjectAtPath: ({ path }) => asCertificateId(/^\/skills\/([^/]+)\/?$/.exec(path)?.[1] ?? ""),
 };

@@ -1,6 +1,9 @@
-import { expect, test } from "vitest";
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { nodeShortcuts } from "../../../cli/marks/audit-shortcuts.ts";
 import { auditLog } from "../../../shared/audit/audit-log.ts";
-import { signStatement } from "../../../shared/proof/envelope.ts";
+import { Replay } from "../../../shared/audit/replay.ts";
+import { envelopeBytes, signStatement } from "../../../shared/proof/envelope.ts";
 import { keysNumbered, MemoryLog, statementAbout, trusted } from "../../support/memory-log.ts";
 import { range } from "../../support/naive-tree.ts";
 
@@ -15,9 +18,20 @@ async function audit(sources, remembered = null) {
   const listener = {
     onStart() {},
     onStatement: (_statement, index) => seen.push(index),
-    onProgress: (_size, state) => saved.push(JSON.parse(JSON.stringify(state()))),
+    onProgress() {},
+    onProved: (state) => saved.push(JSON.parse(JSON.stringify(state))),
   };
-  return { ...(await auditLog(sources, { remembered, fromStart: false, listener })), seen, saved };
+  return {
+    ...(await auditLog(sources, {
+      remembered,
+      fromStart: false,
+      listener,
+      shortcuts: nodeShortcuts(),
+      proveIntervalMs: 0,
+    })),
+    seen,
+    saved,
+  };
 }
 
 test("an audit crosses a bundle's edge, and resumes from the middle of a bundle or from its end", async () => {
@@ -77,4 +91,69 @@ test.each([
   const caught = (where) => ({ check, message: expect.stringContaining(where) });
   await expect(audit(log.sources(root, honest.tree.head()))).rejects.toMatchObject(caught("in the witness contract"));
   await expect(audit(log.sources(root), state)).rejects.toMatchObject(caught("at the last audit"));
+});
+
+describe("Node's shortcuts change no result", () => {
+  const shortcuts = nodeShortcuts();
+  const resultOf = (entry, ...means) => {
+    try {
+      const replay = new Replay(root, null, ...means);
+      return JSON.stringify([replay.append(entry), replay.state("")]);
+    } catch (error) {
+      return error.message;
+    }
+  };
+  const expectSame = (entry) => expect(resultOf(entry, shortcuts)).toBe(resultOf(entry));
+  const TEXT = Buffer.from(envelopeBytes(card("a", { claims: { a: 1, b: "c" } }))).toString();
+
+  /** Signed as it is written, as only the issuer could. */
+  function signedAs(change) {
+    const [, start, statement] = /^(.*"statement":)(.*)\}$/.exec(TEXT);
+    const changed = Buffer.from(change(statement), "latin1");
+    const sig = Buffer.from(keys.Ed25519.sign(changed)).toString("base64");
+    return Buffer.concat([Buffer.from(start.replace(/(?<="sig":")[^"]+/, sig)), changed, Buffer.from("}")]);
+  }
+
+  test("they take a usual entry of each algorithm", () => {
+    for (const kind of ["card", "domain", "card", "domain"]) {
+      const envelope = card("é", { kind, claims: { list: [1.5, null, { a: "\n" }] } });
+      expect(shortcuts.openSigned(envelopeBytes(envelope), root)).toEqual(envelope);
+    }
+  });
+
+  test.each([
+    ['"a":1,"b":"c"', '"b":"c","a":1'],
+    ['"a":1', '"a":1,"a":1'],
+    ['"a":1', '"a":1.0'],
+    ['"a":1', '"a":1e999'],
+    ['"a":1', '"10":1,"9":1'],
+    ['"a":1', '"9":1,"10":1'],
+    ['"a":1', '"__proto__":{"b":1,"a":1}'],
+    ['"a":1', `"a":${"[".repeat(29)}${"]".repeat(29)}`],
+    ['"a":1', `"a":${"[".repeat(30)}${"]".repeat(30)}`],
+    ['"c"', '"\\u0063"'],
+    ['"c"', '"\\ud800"'],
+    ['"c"', '"\xff"'],
+    ['"c"', `"${"c".repeat(32_768)}"`],
+    ['"v":1', '"v":1,"w":1'],
+    ['"sequence":1', '"sequence":"1"'],
+    ['"kind":"card"', '"kind":"domain"'],
+  ])("case %#, signed as it is written", (old, changed) => {
+    expectSame(signedAs((statement) => statement.replace(old, changed)));
+  });
+
+  test("for any claims, and any one byte changed", () => {
+    fc.assert(
+      fc.property(
+        fc.dictionary(fc.string(), fc.jsonValue({ maxDepth: 3 })),
+        fc.nat(),
+        fc.nat(255),
+        (claims, at, byte) => {
+          const entry = envelopeBytes(card("a", { claims }));
+          for (const each of [entry, entry.with(at % entry.length, byte)]) expectSame(each);
+        },
+      ),
+      { seed: 19, numRuns: 150 },
+    );
+  });
 });

@@ -149,14 +149,16 @@ test("a proof is taken as people save it, and a damaged one is a no", async () =
     text,
     Buffer.from(text, "utf16le"),
     new TextEncoder().encode(text).buffer,
+    new File([text], "proof.json"),
     await badgeOf(issuer, card.subject),
   ])
     expect(await verdictOf(given)).toBe("verified");
   const circular = {};
   circular.self = circular;
   const altered = { ...proof, statement: { ...proof.statement, issuedAt: 1 } };
-  for (const given of [altered, undefined, null, "", 7n, circular, text + " ".repeat(2 ** 21)])
+  for (const given of [altered, null, "", text + " ".repeat(2 ** 21)])
     expect(await verdictOf(given)).toBe("not verified");
+  for (const given of [undefined, 7n, circular]) expect(await verdictOf(given)).toBe("could not check");
 });
 
 test.each([

@@ -28,6 +28,10 @@ test.each(KIND_RULES.map(({ addresses }) => addresses))(
         url,
         ` <${url}#evidence>\r\n`,
         url.replaceAll("&", "&amp;"),
+        url.replaceAll("&", "&#38;"),
+        url.replace(/[&=]/g, "\\$&"),
+        `(${url}).`,
+        url.replace("example/", "example//"),
         url.replace("https://marks", "HTTPS://Marks"),
         url.replace("https://", ""),
         `https://camo.githubusercontent.com/${"0f".repeat(32)}/${Buffer.from(url).toString("hex")}`,
@@ -42,6 +46,8 @@ test.each([
   ["/verify/index.html?agent=My-Agent", "behavior my-agent"],
   ["/api/badge?colorway=gold&amp;domain=b%C3%BCcher.example", "domain xn--bcher-kva.example"],
   ["/verify/?card=a&version=v1.0.0", "card a@1.0.0"],
+  ["/verify/my%2Dagent", "behavior my-agent"],
+  ["/skills/0123456789abcdef01234567", "skill 0123456789abcdef01234567"],
   // As the page shows it.
   ["/verify/my-agent?card=a&domain=shop.example", "domain shop.example"],
 ])("%s is %s", (path, mark) => {

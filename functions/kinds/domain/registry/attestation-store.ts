@@ -160,11 +160,15 @@ export class AttestationStore {
     return { subscriptions: items.map(({ position: _, ...subscription }) => subscription), next };
   }
 
-  /** All that have a gate in KV. */
-  gatedTargets(): Target[] {
-    return this.#db.all(
-      "SELECT hash, surface, subject FROM targets UNION SELECT target_hash, 'Domain', domain FROM subscriptions",
-    );
+  /** All that have a gate in KV, a page at a time. */
+  *gatedTargets(): Generator<Target> {
+    for (let page: Target[] | undefined; page?.length !== 0; yield* page) {
+      page = this.#db.all(
+        `SELECT hash, surface, subject FROM targets WHERE hash > ?1
+         UNION SELECT target_hash, 'Domain', domain FROM subscriptions WHERE target_hash > ?1 ORDER BY 1 LIMIT 1000`,
+        page?.at(-1)?.hash ?? "",
+      );
+    }
   }
 
   setSubscription(targetHash: Hex, subscription: Subscription | null, source: SubscriptionSource): void {

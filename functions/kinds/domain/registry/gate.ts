@@ -3,11 +3,9 @@ import type { Hex } from "../../../../shared/hex.ts";
 import type { Attestation, Subscription } from "../../../../shared/kinds/domain/attestation.ts";
 import type { Basis } from "../../../../shared/kinds/domain/claims.ts";
 import type { Env } from "../../../settings/env.ts";
+import { KV_CACHE_SECONDS } from "../follower/heartbeat.ts";
 
-// The least that KV allows.
-const KV_CACHE_SECONDS = 30;
-
-/** What a badge needs beside the chain. It is in KV under the target hash, and all of it is public. */
+/** What a badge needs. It is in KV under the target hash, and all of it is public. */
 export interface Gate {
   v: 1;
   subscription: Subscription | null;
@@ -20,6 +18,8 @@ export interface Gate {
   revocation: { reason: string; covers: string[] } | null;
   /** The domain in whose name the newest was attested has another holder now. */
   holderChanged?: true;
+  /** The follower's copy of the chain's record. It counts only while a heartbeat of that run vouches for it. */
+  mined?: { run: string; attestation: Attestation | null };
 }
 
 export const EMPTY_GATE: Gate = { v: 1, subscription: null, newest: null, revocation: null };
@@ -49,9 +49,10 @@ export function withRevocation(latest: Attestation, gate: Gate): Attestation {
 }
 
 /** By hand, since a badge loads no schema library. A missing part must not read as a gate that does not apply. */
-function isWhole({ v, subscription, newest, revocation }: Partial<Gate>): boolean {
+function isWhole({ v, subscription, newest, revocation, mined }: Partial<Gate>): boolean {
   return (
     v === 1 &&
+    (mined === undefined || mined?.attestation === null || typeof mined?.attestation?.revoked === "boolean") &&
     (subscription === null || typeof subscription?.expiresAt === "number") &&
     (newest === null || typeof newest?.artifactHash === "string") &&
     (revocation === null || Array.isArray(revocation?.covers))

@@ -8,13 +8,14 @@ import { nowSeconds } from "../../../../shared/time.ts";
 import { Refusal } from "../../../http/refusal.ts";
 import type { Env } from "../../../settings/env.ts";
 import type { Quotas } from "../../../store/quotas.ts";
+import type { Inspection } from "../inspection/inspect.ts";
 import type { AttestationStore } from "./attestation-store.ts";
 import type { Attester, Issued } from "./attester.ts";
 import type { ControlStore } from "./control-store.ts";
 import * as limits from "./limits.ts";
 import { missedMinimum } from "./minimum-score.ts";
 import type { Plans } from "./plans.ts";
-import type { Inspection, Watch } from "./watch.ts";
+import type { Watch } from "./watch.ts";
 
 export interface HolderRequest {
   accountId: string;

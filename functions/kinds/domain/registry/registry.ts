@@ -3,35 +3,41 @@ import type { Subscription, Surface } from "../../../../shared/kinds/domain/atte
 import type { Holding } from "../../../../shared/kinds/domain/holding.ts";
 import type { IssuedMarkPage, SubscriptionPage } from "../../../../shared/kinds/domain/reply-schemas.ts";
 import { parseTarget, type Target } from "../../../../shared/kinds/domain/target.ts";
-import { nowSeconds } from "../../../../shared/time.ts";
 import { payersOf } from "../../../accounts/object.ts";
+import { isWithdrawal } from "../../../chain/write-queue.ts";
 import type { PageQuery } from "../../../http/paging.ts";
 import { Refusal } from "../../../http/refusal.ts";
 import type { Ending } from "../../../marks/mark-registry.ts";
 import { MarkRegistry } from "../../../marks/mark-registry.ts";
 import type { PaidPlan } from "../../../marks/product.ts";
 import { evidenceLane } from "../../../marks/signing-registry.ts";
+import { withDeadline } from "../../../outbound/waiting.ts";
 import { setting } from "../../../settings/settings.ts";
+import { earliest } from "../../../store/alarm-driven.ts";
+import { CopyStore } from "../follower/copy-store.ts";
+import { Follower } from "../follower/follower.ts";
+import type { Inspection } from "../inspection/inspect.ts";
 import { AttestationStore } from "./attestation-store.ts";
 import { Attester, attestationOf, type Issued } from "./attester.ts";
+import { CheckPool } from "./check-pool.ts";
 import { ControlStore } from "./control-store.ts";
 import { findTarget, namedTarget, targetOfSubject } from "./find-target.ts";
-import { type Gate, writeGate } from "./gate.ts";
+import type { Gate } from "./gate.ts";
+import { GatePublisher, type GateTask, gateLane } from "./gate-publisher.ts";
 import { startGrace } from "./grace.ts";
 import { HolderActions, type HolderRequest } from "./holder-actions.ts";
 import { domainHoldings } from "./holdings.ts";
 import * as letters from "./letters.ts";
 import * as limits from "./limits.ts";
+import { inspectorOf } from "./object.ts";
 import { Plans } from "./plans.ts";
-import { dropReadings, readingsOf } from "./readings.ts";
-import { type Inspection, inspect, Watch } from "./watch.ts";
+import { Watch } from "./watch.ts";
 
 // KV takes one write a second for each key, so this allows for a retry.
 const DELIVERY_WAIT_MS = 2500;
-// A Worker has six connections, and a check that waits for one uses up its time.
-const CHECKS_AT_ONCE = 3;
+const CHECK_DEADLINE = { ms: 120_000, what: "the check" };
 
-type Task = { type: "gate"; target: Target } | { type: "payer"; accountId: string };
+type Task = GateTask | { type: "payer"; accountId: string };
 type Revocation = { target: string; surface?: Surface; reason: string };
 
 /** The registry of domain, document, article and e-mail marks. */
@@ -39,6 +45,29 @@ export class Domains extends MarkRegistry<Task> {
   protected readonly kind = "domain";
   readonly #records = new AttestationStore(this.db);
   readonly #controls = new ControlStore(this.db);
+  readonly #copies = new CopyStore(this.db);
+  readonly #gates = new GatePublisher({
+    env: this.env,
+    records: this.#records,
+    copies: this.#copies,
+    outbox: this.outbox,
+  });
+  readonly #follower = new Follower({
+    env: this.env,
+    db: this.db,
+    copies: this.#copies,
+    knownTargets: () => this.#records.gatedTargets(),
+    publish: (change) => {
+      const lanes = this.commit(() => change().map((changed) => this.#gates.publishCopy(changed)));
+      return this.outbox.emptied(lanes, DELIVERY_WAIT_MS);
+    },
+    wakeAt: (time) => this.wakeAt(time),
+  });
+  readonly #checks = new CheckPool({
+    controls: this.#controls,
+    check: (domain, slot) => this.#recheck(domain, slot),
+    wakeAt: (time) => this.wakeAt(time),
+  });
   readonly #attester = new Attester({
     env: this.env,
     records: this.#records,
@@ -46,13 +75,13 @@ export class Domains extends MarkRegistry<Task> {
     issue: (content) => this.issue(content),
     send: (target, write) => {
       this.writeToChain(target.subject, { ...write, contract: setting(this.env, "ATTESTATIONS_ADDRESS") });
-      this.#publishGate(target);
+      this.#gates.publish(target, { isEnded: isWithdrawal(write) });
     },
   });
   readonly #parts = { env: this.env, records: this.#records, controls: this.#controls, attester: this.#attester };
   readonly #plans = new Plans(this.db, {
     ...this.#parts,
-    publishGate: (target) => this.#publishGate(target),
+    publishGate: (target) => this.#gates.publish(target),
     reviewPayer: (accountId) => this.#reviewPayer(accountId),
   });
   readonly #watch = new Watch({
@@ -61,7 +90,7 @@ export class Domains extends MarkRegistry<Task> {
     quotas: this.quotas,
     mail: (mail, topic) => this.mail(mail, topic),
     owesMail: (topic) => this.owesMail(topic),
-    publishGate: (target) => this.#publishGate(target),
+    publishGate: (target) => this.#gates.publish(target),
   });
   readonly #holders = new HolderActions({
     ...this.#parts,
@@ -72,7 +101,11 @@ export class Domains extends MarkRegistry<Task> {
   protected readonly holdings = domainHoldings({ ...this.#parts, upgrade: (domain) => () => this.#upgrade(domain) });
 
   gateOf(targetHash: Hex): Gate {
-    return this.#records.gate(targetHash);
+    return this.#gates.gateOf(targetHash);
+  }
+
+  followerStatus() {
+    return this.#follower.status();
   }
 
   newestStatementAbout(targetHash: Hex): Hex | null {
@@ -97,7 +130,8 @@ export class Domains extends MarkRegistry<Task> {
   /** Its withdrawals are in the attestation contract, so it has no generations for a successor to confirm. */
   override restored(): void {
     this.db.transaction(() => {
-      for (const target of this.#records.gatedTargets()) this.#publishGate(target);
+      this.#copies.endRun();
+      for (const target of this.#records.gatedTargets()) this.#gates.publish(target);
     });
   }
 
@@ -220,16 +254,11 @@ export class Domains extends MarkRegistry<Task> {
   }
 
   protected override async upkeep(): Promise<number | null> {
-    await Promise.all(this.#controls.due(nowSeconds(), CHECKS_AT_ONCE).map((domain) => this.#recheck(domain)));
-    const next = this.#controls.nextCheckAt();
-    return next === null ? null : next * 1000;
+    return earliest(this.#follower.tick(), this.#checks.tick());
   }
 
-  // The gate is read when it is sent, so a retry cannot put an old one back.
-  protected override async deliverOwn(task: Task): Promise<void> {
-    if (task.type === "payer") return payersOf(this.env).reviewPayer(task.accountId);
-    const { target } = task;
-    await Promise.all([writeGate(this.env, target.hash, this.gateOf(target.hash)), dropReadings(readingsOf(target))]);
+  protected override deliverOwn(task: Task): Promise<void> {
+    return task.type === "payer" ? payersOf(this.env).reviewPayer(task.accountId) : this.#gates.deliver(task);
   }
 
   protected override mailSettled(topic: string): void {
@@ -252,16 +281,14 @@ export class Domains extends MarkRegistry<Task> {
     const block = this.blocks.find(domain);
     if (block && !block.isTakedown) this.block(domain, block.reason);
     const holder = this.#controls.watched(domain)?.accountId;
-    for (const target of holder ? this.#records.setHolder(domain, holder) : []) this.#publishGate(target);
+    for (const target of holder ? this.#records.setHolder(domain, holder) : []) this.#gates.publish(target);
   }
 
-  async #recheck(domain: string): Promise<void> {
-    const watched = this.#controls.watched(domain);
-    if (!watched) return;
-    // Put off first, so that a domain whose check throws does not stay at the head of the line.
-    this.#controls.watch({ ...watched, nextCheckAt: nowSeconds() + 3600 });
-    const { accountId } = watched;
-    const inspection = await inspect(this.env, { domain, accountId, token: this.#holders.token(accountId, domain) });
+  async #recheck(domain: string, slot: number): Promise<void> {
+    const accountId = this.#controls.watched(domain)?.accountId;
+    if (!accountId) return;
+    const challenge = { domain, accountId, token: this.#holders.token(accountId, domain) };
+    const inspection = await withDeadline(inspectorOf(this.env, slot).inspect(challenge), CHECK_DEADLINE);
     await this.checkKeys();
     this.commit(() => this.#watch.recordRecheck(inspection));
   }
@@ -285,12 +312,7 @@ export class Domains extends MarkRegistry<Task> {
   async #change<T>({ hash, subject }: Target, change: () => T): Promise<T> {
     await this.checkKeys();
     const result = this.commit(change);
-    await this.outbox.emptied([`gate:${hash}`, evidenceLane(subject)], DELIVERY_WAIT_MS);
+    await this.outbox.emptied([gateLane(hash), evidenceLane(subject)], DELIVERY_WAIT_MS);
     return result;
-  }
-
-  /** In a lane of its own, so that a revocation does not wait for the log or the writer. */
-  #publishGate(target: Target): void {
-    this.outbox.add(`gate:${target.hash}`, { type: "gate", target });
   }
 }

@@ -1,12 +1,11 @@
 import { RULE_SET } from "../../../../shared/kinds/domain/scan/checks.ts";
-import { carryOver, isComplete, resultsOf, type Scan, scoreOf } from "../../../../shared/kinds/domain/scan/score.ts";
+import { carryOver, isComplete, resultsOf, scoreOf } from "../../../../shared/kinds/domain/scan/score.ts";
 import { subscriptionStatus } from "../../../../shared/kinds/domain/status.ts";
 import { parseTarget, type Target } from "../../../../shared/kinds/domain/target.ts";
 import { DAY_SECONDS, nowSeconds } from "../../../../shared/time.ts";
 import type { Env } from "../../../settings/env.ts";
 import type { Quotas } from "../../../store/quotas.ts";
-import { type Control, checkControl } from "../inspection/control.ts";
-import { scanDomain } from "../inspection/scan.ts";
+import type { Inspection } from "../inspection/inspect.ts";
 import type { AttestationStore } from "./attestation-store.ts";
 import type { Attester, Issued } from "./attester.ts";
 import type { ControlStore, Watched } from "./control-store.ts";
@@ -19,25 +18,6 @@ import { movedWhenReady } from "./rule-set-move.ts";
 
 const FIRST_RETRY_SECONDS = 15 * 60;
 const REMINDER_DAYS = [3, 14];
-
-/** What one look at a domain found. It is scanned only where control is proved. */
-export interface Inspection {
-  domain: string;
-  accountId: string;
-  token: string;
-  startedAt: number;
-  control: Control;
-  scan: Scan | null;
-}
-
-export async function inspect(
-  env: Env,
-  challenge: Pick<Inspection, "domain" | "accountId" | "token">,
-): Promise<Inspection> {
-  const startedAt = Date.now();
-  const control = await checkControl(env, challenge);
-  return { ...challenge, startedAt, control, scan: control.method && (await scanDomain(env, challenge.domain)) };
-}
 
 interface Context extends Warnings {
   env: Env;

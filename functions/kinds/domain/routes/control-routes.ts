@@ -16,10 +16,10 @@ import { Refusal } from "../../../http/refusal.ts";
 import { route } from "../../../http/route.ts";
 import type { Env } from "../../../settings/env.ts";
 import { describeQuota } from "../../../store/quotas.ts";
+import { inspect } from "../inspection/inspect.ts";
 import { scanDomain } from "../inspection/scan.ts";
 import * as limits from "../registry/limits.ts";
 import { domainsOf } from "../registry/object.ts";
-import { inspect } from "../registry/watch.ts";
 import { domainParamsSchema } from "./input-schemas.ts";
 import { issuedReply } from "./issued-reply.ts";
 

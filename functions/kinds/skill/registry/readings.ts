@@ -8,6 +8,7 @@ const MAX_COUNTED = 10_000;
 export const unreportedViews = new Map<string, number>();
 
 export const skillReadings = new RecordReadings<SkillRecord>("skill.v2", {
+  registry: skillsOf,
   read(env, id) {
     const views = unreportedViews.get(id);
     unreportedViews.delete(id);

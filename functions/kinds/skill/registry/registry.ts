@@ -44,6 +44,7 @@ export interface SkillRecord {
 /** Submissions, their rounds of review, and the certificates that follow. */
 export class Skills extends MarkRegistry<Task> {
   protected readonly kind = "skill";
+  protected override readonly subjectsQuery = "SELECT id FROM submissions";
   readonly #submissions = new SubmissionStore(this.db);
   readonly #flags = new FlagStore(this.db);
   readonly #faults = new Faults(this.#submissions, this.blocks);

@@ -48,6 +48,7 @@ test("the quickstart works as the manual writes it, in an empty folder", async (
   });
   expect(await run(["verify-trust-card", "--file", "trust_card.json", "--require-keyring"])).toMatchObject({ code: 0 });
   expect(await run(["verify-portal", "--root", "artifacts/portal"])).toMatchObject({ code: 0 });
+  expect((await run(["verify", `http://localhost:${env.PORT}/api/badge/my-agent`])).code).toBe(2);
   // A snapshot is no revocation check.
   expect((await run(["policy", "check", "--policy", "strict"])).code).toBe(2);
 

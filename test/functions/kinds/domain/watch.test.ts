@@ -259,3 +259,20 @@ test("a domain moves to a new rule set in its turn, with a whole scan, and its h
     /was 100, and is 90 now.*SPF was “passed”, and is “failed” now/s,
   );
 });
+
+test("sites that hang hold up no other domain's check", async () => {
+  const held = await Promise.all(Array.from({ length: 10 }, () => heldDomain(world)));
+  const [hanging, release] = [new Set(), Promise.withResolvers()];
+  for (const { domain, site } of held.slice(0, 8))
+    site.intercept = () => {
+      hanging.add(domain);
+      return release.promise;
+    };
+  const checked = async () =>
+    (await sql("SELECT domain FROM watched WHERE state ->> 'checkStartedAt' > ?", now)).length;
+  const now = await issuer.control("now");
+  await issuer.advanceClock(DAY + 1);
+  await expect.poll(async () => [hanging.size, await checked()]).toEqual([8, 2]);
+  release.resolve(new Response("", { status: 503 }));
+  await expect.poll(checked).toBe(10);
+});

@@ -1,0 +1,79 @@
+// What a follower asks of a node.
+import type { Contract } from "../../shared/chain/contract-call.ts";
+import { type Rpc, resultOf, toQuantity } from "../../shared/chain/rpc.ts";
+import { BadReply, Unavailable } from "../../shared/errors.ts";
+import { asHash, type Hex } from "../../shared/hex.ts";
+
+const MAX_RANGE_BLOCKS = 2000;
+const WIDEN_AFTER_ANSWERS = 50;
+
+export interface Header {
+  number: number;
+  hash: Hex;
+}
+
+export interface Log {
+  /** Another in each block that a reorganization puts it in. */
+  id: string;
+  block: number;
+  topics: Hex[];
+}
+
+export const blockTag = (number: number): Hex => `0x${number.toString(16)}`;
+
+export function headerOf(rpc: Rpc, block: number | "latest"): Promise<Header> {
+  return rpc("eth_getBlockByNumber", [block === "latest" ? block : blockTag(block), false], (reply) => {
+    const found = resultOf(reply) as { number?: unknown; hash?: unknown } | null;
+    if (found === null) throw new Unavailable("the node has not come to that block");
+    const header = { number: Number(toQuantity(found.number)), hash: hashIn(found.hash) };
+    if (block !== "latest" && header.number !== block) throw new BadReply("another block than was asked for");
+    return header;
+  });
+}
+
+/** Providers cap the blocks or the results of `eth_getLogs`, from 5 blocks up, and agree on no error for it. So the range is found by trial. */
+export class LogReader {
+  #range = MAX_RANGE_BLOCKS;
+  #answers = 0;
+
+  get range(): number {
+    return this.#range;
+  }
+
+  /** The logs of as many of these blocks as one call gives. `to` is the last of them. */
+  async read(contract: Contract, blocks: { from: number; to: number }): Promise<{ to: number; logs: Log[] }> {
+    for (;;) {
+      const { from } = blocks;
+      const to = Math.min(blocks.to, from + this.#range - 1);
+      try {
+        const logs = await logsOf(contract, { from, to });
+        if (++this.#answers % WIDEN_AFTER_ANSWERS === 0) this.#range = Math.min(MAX_RANGE_BLOCKS, 2 * this.#range);
+        return { to, logs };
+      } catch (error) {
+        // A wide range can also time out, which must not be tried again at once.
+        const isRefusal = error instanceof BadReply;
+        this.#range = Math.ceil((isRefusal ? to - from + 1 : this.#range) / 2);
+        if (!isRefusal || to === from) throw error;
+      }
+    }
+  }
+}
+
+function logsOf({ rpc, address }: Contract, { from, to }: { from: number; to: number }): Promise<Log[]> {
+  return rpc("eth_getLogs", [{ address, fromBlock: blockTag(from), toBlock: blockTag(to) }], (reply) => {
+    if (!("result" in reply) || !Array.isArray(reply.result)) throw new BadReply("eth_getLogs was refused");
+    return (reply.result as Record<string, unknown>[])
+      .filter(({ removed }) => removed !== true)
+      .map(({ blockNumber, blockHash, logIndex, topics }) => {
+        const block = Number(toQuantity(blockNumber));
+        if (block < from || block > to) throw new BadReply("a log of another block");
+        return { id: `${hashIn(blockHash)} ${toQuantity(logIndex)}`, block, topics: (topics as unknown[]).map(hashIn) };
+      });
+  });
+}
+
+function hashIn(value: unknown): Hex {
+  const hash = asHash(String(value));
+  if (!hash) throw new BadReply("a malformed hash");
+  return hash;
+}
