@@ -7,6 +7,7 @@ import { writeAtomically } from "../files/files.ts";
 import { dumpChain } from "../local/chain.ts";
 import { callServer, findServer, type Server } from "../remote/server.ts";
 import { type FileHeader, readBackup } from "../state/backup-file.ts";
+import { keepMemoryFlat } from "../state/flat-memory.ts";
 import { runningInstance } from "../state/instance-file.ts";
 import { readLocalState } from "../state/local-state.ts";
 import type { Command } from "../terminal/command.ts";
@@ -39,6 +40,7 @@ export function defineBackup(command: Command): void {
 
 async function backup(file: string, options: Options): Promise<void> {
   if (existsSync(file) && !options.force) throw new InvalidInput(`${file} exists; name another file, or add --force`);
+  keepMemoryFlat();
   const server = await findServer(options);
   const partial = `${file}.partial`;
   const { header, hash, done } = (await resume(partial, server, options)) ?? (await begin(partial, server, options));

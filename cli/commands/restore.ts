@@ -12,6 +12,7 @@ import type { CliKind } from "../marks/kind.ts";
 import { callServer, findServer, type Server } from "../remote/server.ts";
 import { type FileHeader, readBackup } from "../state/backup-file.ts";
 import { readDeployment, writeDeployment } from "../state/deployment-file.ts";
+import { keepMemoryFlat } from "../state/flat-memory.ts";
 import { successorOf } from "../state/issuer-keys.ts";
 import { localStateFile, readLocalState, updateLocalState, writeLocalState } from "../state/local-state.ts";
 import { createStateDir, stateDir } from "../state/state-dir.ts";
@@ -36,6 +37,7 @@ export function defineRestore(command: Command, kinds: readonly CliKind[]): void
 async function restore(file: string, options: Options, kinds: readonly CliKind[]): Promise<void> {
   if (!options.server) needFullPackage("a local restore", "name a deployment with --server");
   if (!isFile(file)) throw new InvalidInput(`there is no file ${file}`);
+  keepMemoryFlat();
   // All of it is checked before anything is touched.
   const { header, isComplete } = await readBackup(file, () => {});
   if (!header || !isComplete)

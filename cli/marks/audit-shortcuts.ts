@@ -1,6 +1,7 @@
 // An audit with Node's own cryptography. It only ever says yes, and what it passes over gets the portable checks.
-import { createHash, createPublicKey, type KeyObject, verify } from "node:crypto";
+import crypto, { createPublicKey, type KeyObject, verify } from "node:crypto";
 import type { Shortcuts } from "../../shared/audit/replay.ts";
+import type { Hex } from "../../shared/hex.ts";
 import { type Algorithm, verifySignature } from "../../shared/proof/algorithms.ts";
 import { type Envelope, MAX_ENVELOPE_BYTES, requiredAlgorithms } from "../../shared/proof/envelope.ts";
 import { statementSchema } from "../../shared/proof/parse-envelope.ts";
@@ -13,7 +14,9 @@ const KEY_PREFIXES: Record<Algorithm, string> = {
   Ed25519: "302a300506032b6570032100",
   "ML-DSA-65": "308207b2300b0609608648016503040312038207a100",
 };
-const LEAF_PREFIX = Buffer.of(0);
+const STATEMENT_START = Buffer.from('"}],"statement":');
+const SIGNATURE = /^(\{"signatures":\[|)\{"alg":"([\w-]+)","kid":"(\w+)","sig":"(.*)$/s;
+const CLOSING_BRACE = 0x7d;
 const utf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
 type Signed = { message: Uint8Array; signature: Uint8Array };
@@ -25,7 +28,8 @@ export function nodeShortcuts(): Shortcuts {
     return verifiers.get(key)?.(signed) === true;
   };
   return {
-    leafHash: (entry) => createHash("sha256").update(LEAF_PREFIX).update(entry).digest(),
+    leafHash: (entry) => prefixedHash(0, entry),
+    nodeHash: (left, right) => prefixedHash(1, left, right),
     openSigned(entry, root) {
       try {
         return entry.length <= MAX_ENVELOPE_BYTES ? open(entry, root, isSignedBy) : null;
@@ -38,22 +42,44 @@ export function nodeShortcuts(): Shortcuts {
 
 /** The canonical form is `{"signatures":[…],"statement":…}`, so the signed bytes are the end of the entry. */
 function open(entry: Uint8Array, root: TrustRoot, isSignedBy: (key: PublicKey, signed: Signed) => boolean) {
-  const text = utf8.decode(entry);
-  const { signatures, statement } = JSON.parse(text) as Envelope;
-  const required = requiredAlgorithms(statement.kind);
-  const signers = required.map((alg, position) => {
-    const { kid, sig } = signatures[position] as Envelope["signatures"][number];
-    const [key, signature] = [findKey(root, { alg, kid }), Buffer.from(sig, "base64")];
-    return { key, signature, json: `{"alg":"${alg}","kid":"${key?.kid}","sig":"${signature.toString("base64")}"}` };
-  });
-  const start = `{"signatures":[${signers.map(({ json }) => json).join()}],"statement":`;
+  const bytes = Buffer.from(entry.buffer, entry.byteOffset, entry.length);
+  const split = bytes.indexOf(STATEMENT_START);
+  if (split < 0 || bytes.at(-1) !== CLOSING_BRACE) return null;
+  const message = bytes.subarray(split + STATEMENT_START.length, -1);
+  const text = utf8.decode(message);
+  const statement = JSON.parse(text) as Envelope["statement"];
   // JSON.stringify writes values as RFC 8785 does, but for a lone surrogate, and keeps the order of the keys.
-  if (text !== `${start}${JSON.stringify(statement)}}` || text.includes("\\ud", start.length)) return null;
-  if (!isInOrder(statement, 2) || !statementSchema.safeParse(statement).success) return null;
-  const message = entry.subarray(start.length, -1);
-  return signers.every(({ key, signature }) => key && isSignedBy(key, { message, signature }))
-    ? { signatures, statement }
-    : null;
+  if (text !== JSON.stringify(statement) || text.includes("\\ud") || !isInOrder(statement, 2)) return null;
+  if (!statementSchema.safeParse(statement).success) return null;
+
+  const parts = bytes.toString("latin1", 0, split).split('"},');
+  const required = requiredAlgorithms(statement.kind);
+  if (parts.length !== required.length) return null;
+  const signatures: Envelope["signatures"] = [];
+  for (const [position, alg] of required.entries()) {
+    const [, before, named, kid = "", sig = ""] = SIGNATURE.exec(parts[position] as string) ?? [];
+    if (before !== (position ? "" : '{"signatures":[') || named !== alg) return null;
+    const [key, signature] = [findKey(root, { alg, kid: kid as Hex }), Buffer.from(sig, "base64")];
+    if (!key || signature.toString("base64") !== sig || !isSignedBy(key, { message, signature })) return null;
+    signatures.push({ alg, kid: key.kid, sig });
+  }
+  return { signatures, statement };
+}
+
+// A tile gives an entry two bytes for its length.
+const scratch = Buffer.alloc(1 + 0xffff);
+
+/** SHA-256(prefix ‖ parts). Before Node 20.12 there is no `hash`, which saves making an object for each. */
+function prefixedHash(prefix: number, ...parts: Uint8Array[]): Uint8Array {
+  let length = scratch.writeUInt8(prefix);
+  for (const part of parts) {
+    scratch.set(part, length);
+    length += part.length;
+  }
+  const input = scratch.subarray(0, length);
+  // As text, since a new Buffer of its own costs more than the hash.
+  const digest = crypto.hash?.("sha256", input, "binary") ?? crypto.createHash("sha256").update(input).digest("binary");
+  return Buffer.from(digest, "latin1");
 }
 
 function isInOrder(value: unknown, depth: number): boolean {

@@ -6,6 +6,8 @@ import { asHash, type Hex } from "../../shared/hex.ts";
 
 const MAX_RANGE_BLOCKS = 2000;
 const WIDEN_AFTER_ANSWERS = 50;
+/** An outage or a rate limit looks the same, and must not leave a range that takes many more calls. */
+const LEAST_FOR_TIMEOUTS = 100;
 
 export interface Header {
   number: number;
@@ -32,29 +34,37 @@ export function headerOf(rpc: Rpc, block: number | "latest"): Promise<Header> {
 }
 
 /** Providers cap the blocks or the results of `eth_getLogs`, from 5 blocks up, and agree on no error for it. So the range is found by trial. */
-export class LogReader {
-  #range = MAX_RANGE_BLOCKS;
-  #answers = 0;
+export interface LogRange {
+  blocks: number;
+  answers: number;
+}
 
-  get range(): number {
-    return this.#range;
-  }
+export const widestRange = (): LogRange => ({ blocks: MAX_RANGE_BLOCKS, answers: 0 });
 
-  /** The logs of as many of these blocks as one call gives. `to` is the last of them. */
-  async read(contract: Contract, blocks: { from: number; to: number }): Promise<{ to: number; logs: Log[] }> {
-    for (;;) {
-      const { from } = blocks;
-      const to = Math.min(blocks.to, from + this.#range - 1);
-      try {
-        const logs = await logsOf(contract, { from, to });
-        if (++this.#answers % WIDEN_AFTER_ANSWERS === 0) this.#range = Math.min(MAX_RANGE_BLOCKS, 2 * this.#range);
-        return { to, logs };
-      } catch (error) {
-        // A wide range can also time out, which must not be tried again at once.
-        const isRefusal = error instanceof BadReply;
-        this.#range = Math.ceil((isRefusal ? to - from + 1 : this.#range) / 2);
-        if (!isRefusal || to === from) throw error;
+/** The logs of as many of these blocks as one call gives, of which `to` is the last. It adjusts `range`. */
+export async function readLogs(
+  contract: Contract,
+  { from, last, range }: { from: number; last: number; range: LogRange },
+): Promise<{ to: number; logs: Log[] }> {
+  for (;;) {
+    const to = Math.min(last, from + range.blocks - 1);
+    try {
+      const logs = await logsOf(contract, { from, to });
+      if (++range.answers % WIDEN_AFTER_ANSWERS === 0) range.blocks = Math.min(MAX_RANGE_BLOCKS, 2 * range.blocks);
+      return { to, logs };
+    } catch (error) {
+      if (to === from) {
+        // The width was not the cause, so nothing has been learned.
+        Object.assign(range, widestRange());
+        throw error;
       }
+      // A wide range can also time out, and is then not tried again at once.
+      const isRefusal = error instanceof BadReply;
+      range.blocks = Math.max(
+        Math.ceil((isRefusal ? to - from + 1 : range.blocks) / 2),
+        isRefusal ? 1 : Math.min(range.blocks, LEAST_FOR_TIMEOUTS),
+      );
+      if (!isRefusal) throw error;
     }
   }
 }

@@ -6,6 +6,7 @@ import { MAX_LISTED_FAILURES } from "./failures.ts";
 
 // For each receiver, so that one that hangs holds up no other.
 const MAX_IN_FLIGHT = 64;
+const TASKS_BETWEEN_PAUSES = 4;
 const DELIVERY_TIMEOUT_MS = 10_000;
 const MAX_RETRY_MS = 60_000;
 export const STUCK_AFTER_ATTEMPTS = 5;
@@ -193,8 +194,11 @@ export class Outbox<Task> {
   async #drain(receiver: string, inFlight: Set<number>): Promise<void> {
     // In a loop: a chain of promises would hold on to one for each task of a backlog.
     const deliverFrom = async (first: Row) => {
-      for (let row: Row | undefined = first; row; [row] = this.#due(receiver, inFlight, 1))
+      for (let row: Row | undefined = first, done = 1; row; [row] = this.#due(receiver, inFlight, 1), done++) {
         await this.#attempt(row, inFlight);
+        // Where a receiver answers from this same thread, as locally, no timer would fire until the backlog is gone.
+        if (done % TASKS_BETWEEN_PAUSES === 0) await scheduler.wait(0);
+      }
     };
     await Promise.all(this.#due(receiver, inFlight, MAX_IN_FLIGHT).map(deliverFrom));
   }

@@ -2,7 +2,7 @@ import { base64 } from "@scure/base";
 import * as z from "zod";
 import { InvalidInput } from "../errors.ts";
 import { Frontier } from "../log/frontier.ts";
-import { leafHash, nodesOf, sameHash } from "../log/merkle.ts";
+import { leafHash, type nodeHash, nodesOf, sameHash } from "../log/merkle.ts";
 import { type Envelope, envelopeBytes, type Statement } from "../proof/envelope.ts";
 import { base64Schema, countSchema } from "../proof/field-schemas.ts";
 import { parseEnvelope } from "../proof/parse-envelope.ts";
@@ -33,7 +33,8 @@ export type AuditState = z.infer<typeof auditStateSchema>;
 
 /** Faster means than this portable code has. They change no result. */
 export interface Shortcuts {
-  leafHash(entry: Uint8Array): Uint8Array;
+  leafHash: typeof leafHash;
+  nodeHash: typeof nodeHash;
   /** The envelope, only if the entry is one, in canonical form and rightly signed. Null leaves the entry to the usual checks. */
   openSigned(entry: Uint8Array, root: TrustRoot): Envelope | null;
 }
@@ -51,6 +52,7 @@ export class Replay {
     this.tree = new Frontier(
       state?.size,
       state?.subtrees.map((hash) => base64.decode(hash)),
+      shortcuts?.nodeHash,
     );
     this.#sequences = new Map(state?.sequences);
     this.#keyStatements = [...(state?.keyStatements ?? [])];

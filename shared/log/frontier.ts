@@ -4,9 +4,11 @@ import { foldSubtrees, type NodeId, nodeHash, type TreeHead } from "./merkle.ts"
 export class Frontier {
   #size: number;
   readonly #subtrees: Uint8Array[];
+  readonly #nodeHash: typeof nodeHash;
 
   /** `subtrees` are the hashes of `nodesOf({start: 0, end: size})`. */
-  constructor(size = 0, subtrees: readonly Uint8Array[] = []) {
+  constructor(size = 0, subtrees: readonly Uint8Array[] = [], hashNode = nodeHash) {
+    this.#nodeHash = hashNode;
     this.#size = size;
     this.#subtrees = [...subtrees];
   }
@@ -28,7 +30,7 @@ export class Frontier {
     let node = { level: 0, index: this.#size++, hash: leaf };
     const completed = [node];
     while (node.index % 2 === 1) {
-      const hash = nodeHash(this.#subtrees.pop() as Uint8Array, node.hash);
+      const hash = this.#nodeHash(this.#subtrees.pop() as Uint8Array, node.hash);
       node = { level: node.level + 1, index: (node.index - 1) / 2, hash };
       completed.push(node);
     }

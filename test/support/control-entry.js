@@ -78,6 +78,8 @@ caches.open = async (name) => {
 /** The least time ahead of its last look at the clock for which any object has set an alarm. */
 let soonestAlarmMs = Number.POSITIVE_INFINITY;
 
+const objectCalls = new Map();
+
 const controlled = (Base) =>
   class extends Base {
     constructor(ctx, env) {
@@ -89,7 +91,7 @@ const controlled = (Base) =>
       super(ctx, instrument(env));
     }
     call(...args) {
-      this.callCount = (this.callCount ?? 0) + 1;
+      objectCalls.set(Base, this.calls() + 1);
       return super.call(...args);
     }
     /** From now on its work is done only by `runRound`. */
@@ -103,7 +105,7 @@ const controlled = (Base) =>
       return super.alarm();
     }
     calls() {
-      return this.callCount ?? 0;
+      return objectCalls.get(Base) ?? 0;
     }
     wake() {
       return this.ctx.storage.setAlarm(Date.now() + 1);

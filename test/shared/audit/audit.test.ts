@@ -1,4 +1,4 @@
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { nodeShortcuts } from "../../../cli/marks/audit-shortcuts.ts";
 import { auditLog } from "../../../shared/audit/audit-log.ts";

@@ -1,7 +1,7 @@
 import type { Hex } from "../../../../shared/hex.ts";
 import type { Attestation } from "../../../../shared/kinds/domain/attestation.ts";
 import { DAY_SECONDS } from "../../../../shared/time.ts";
-import type { Header } from "../../../chain/logs.ts";
+import type { Header, LogRange } from "../../../chain/logs.ts";
 import type { Database } from "../../../store/database.ts";
 import { PREFIX_DIGITS } from "./heartbeat.ts";
 
@@ -9,7 +9,7 @@ import { PREFIX_DIGITS } from "./heartbeat.ts";
 // `behind_at` and `behind_block` are the last point at which KV's copy was known to be right, while it may not be.
 // `chain_events` has those of the blocks that are not settled.
 const MIGRATIONS = [
-  `CREATE TABLE following (only INTEGER PRIMARY KEY, progress TEXT NOT NULL);
+  `CREATE TABLE following (name TEXT PRIMARY KEY, json TEXT NOT NULL) WITHOUT ROWID;
    CREATE TABLE chain_copies (
      target_hash TEXT PRIMARY KEY, attestation TEXT, must_read INTEGER NOT NULL DEFAULT 1,
      behind_at INTEGER, behind_block INTEGER, listed_until INTEGER) WITHOUT ROWID;
@@ -40,6 +40,18 @@ export interface Progress {
   ripening: Point;
 }
 
+/** What one round tells the next. An idle object is put to sleep between them. */
+export interface RoundNotes {
+  startedAt: number;
+  hasMore: boolean;
+  /** In a row, as are `lowHeads`. */
+  failures: number;
+  problem: string | null;
+  lowHeads: number;
+  logRange: LogRange;
+  heartbeatAt: number | null;
+}
+
 export interface TargetEvent {
   id: string;
   block: number;
@@ -57,11 +69,19 @@ export class CopyStore {
   }
 
   progress(): Progress | null {
-    return JSON.parse(this.#db.value<string>("SELECT progress FROM following") ?? "null") as Progress | null;
+    return this.#get<Progress>("progress");
+  }
+
+  lastRound(): RoundNotes | null {
+    return this.#get<RoundNotes>("round");
+  }
+
+  saveRound(notes: RoundNotes): void {
+    this.#db.write("INSERT OR REPLACE INTO following VALUES ('round', ?)", JSON.stringify(notes));
   }
 
   save(progress: Progress): Progress {
-    this.#db.write("INSERT OR REPLACE INTO following VALUES (1, ?)", JSON.stringify(progress));
+    this.#db.write("INSERT OR REPLACE INTO following VALUES ('progress', ?)", JSON.stringify(progress));
     this.#db.write("DELETE FROM chain_events WHERE block <= ?", progress.settled.number);
     return progress;
   }
@@ -156,5 +176,11 @@ export class CopyStore {
   count(which: "all" | "unread", atMost = Number.MAX_SAFE_INTEGER): number {
     const rows = `SELECT 1 FROM chain_copies ${which === "unread" ? "WHERE must_read" : ""} LIMIT ?`;
     return this.#db.value<number>(`SELECT count(*) FROM (${rows})`, atMost) ?? 0;
+  }
+
+  #get<Value>(name: string): Value | null {
+    return JSON.parse(
+      this.#db.value<string>("SELECT json FROM following WHERE name = ?", name) ?? "null",
+    ) as Value | null;
   }
 }

@@ -6,14 +6,14 @@ import type { Hex } from "../../../../shared/hex.ts";
 import type { Attestation } from "../../../../shared/kinds/domain/attestation.ts";
 import { readLatest } from "../../../../shared/kinds/domain/attestation-contract.ts";
 import { rpcOf } from "../../../chain/connection.ts";
-import { blockTag, type Header, headerOf, LogReader } from "../../../chain/logs.ts";
+import { blockTag, type Header, headerOf, readLogs, widestRange } from "../../../chain/logs.ts";
 import { logProblem } from "../../../http/log-problem.ts";
 import { backoffMs } from "../../../outbound/waiting.ts";
 import type { Env } from "../../../settings/env.ts";
 import { setting } from "../../../settings/settings.ts";
 import type { Database } from "../../../store/database.ts";
 import { randomHex } from "../../../store/secrets.ts";
-import type { CopyStore, Progress } from "./copy-store.ts";
+import type { CopyStore, Progress, RoundNotes } from "./copy-store.ts";
 import { sourceOf, writeHeartbeat } from "./heartbeat.ts";
 
 const RPC_TIMEOUT_MS = 8000;
@@ -42,44 +42,59 @@ interface Context {
 /** Keeps a copy of each target's record on the chain. An event only says which target to read again. */
 export class Follower {
   readonly #context: Context;
-  readonly #logs = new LogReader();
-  #nextAt = 0;
+  readonly #notes: RoundNotes;
   #isRunning = false;
-  #lowHeads = 0;
-  #failures = 0;
-  #problem: string | null = null;
   #beatAt = 0;
-  #writtenUntil: number | null = null;
 
   constructor(context: Context) {
     this.#context = context;
+    this.#notes = context.copies.lastRound() ?? {
+      startedAt: 0,
+      hasMore: true,
+      failures: 0,
+      problem: null,
+      lowHeads: 0,
+      logRange: widestRange(),
+      heartbeatAt: null,
+    };
   }
 
   /** Starts a round if one is due, and does not wait for it. Returns when to call again. */
   tick(): number {
-    const intervalMs = setting(this.#context.env, "FOLLOW_INTERVAL_SECONDS") * 1000;
-    if (!this.#isRunning && Date.now() >= this.#nextAt) void this.#run(intervalMs);
-    return this.#isRunning ? Date.now() + intervalMs : this.#nextAt;
+    if (!this.#isRunning && Date.now() >= this.#nextAt()) void this.#run();
+    return this.#isRunning ? Date.now() + this.#intervalMs() : this.#nextAt();
   }
 
-  /** `heartbeatAt` is null until this start of the object has written one. */
+  /** `heartbeatAt` is null before the first. */
   status() {
-    return { heartbeatAt: this.#writtenUntil, unread: this.#context.copies.count("unread"), problem: this.#problem };
+    const { heartbeatAt, problem } = this.#notes;
+    return { heartbeatAt, problem, unread: this.#context.copies.count("unread") };
   }
 
-  async #run(intervalMs: number): Promise<void> {
+  #intervalMs(): number {
+    return setting(this.#context.env, "FOLLOW_INTERVAL_SECONDS") * 1000;
+  }
+
+  #nextAt(): number {
+    const { startedAt, hasMore, failures } = this.#notes;
+    return startedAt + (failures ? backoffMs(failures, this.#intervalMs()) : hasMore ? 0 : this.#intervalMs());
+  }
+
+  async #run(): Promise<void> {
+    const { db, copies, wakeAt } = this.#context;
+    const notes = this.#notes;
     this.#isRunning = true;
-    const startedAt = Date.now();
+    notes.startedAt = Date.now();
     try {
-      this.#nextAt = (await this.#round()) ? startedAt + intervalMs : startedAt;
-      [this.#failures, this.#problem] = [0, null];
+      Object.assign(notes, { hasMore: !(await this.#round()), failures: 0, problem: null });
     } catch (error) {
-      if (messageOf(error) !== this.#problem) logProblem("following_failed", error);
-      this.#problem = messageOf(error);
-      this.#nextAt = Date.now() + backoffMs(++this.#failures, intervalMs);
+      if (messageOf(error) !== notes.problem) logProblem("following_failed", error);
+      Object.assign(notes, { failures: notes.failures + 1, problem: messageOf(error) });
     }
     this.#isRunning = false;
-    this.#context.wakeAt(this.#nextAt);
+    if (db.mode === "frozen" || db.mode === "restoring") return;
+    copies.saveRound(notes);
+    wakeAt(this.#nextAt());
   }
 
   /** False where there is more to do at once. */
@@ -89,8 +104,8 @@ export class Follower {
     const at = Date.now();
     const head = await headerOf(contract.rpc, "latest");
     const earlier = copies.progress();
-    if (earlier && head.number < earlier.scanned.block && ++this.#lowHeads < LOW_HEADS) return true;
-    this.#lowHeads = 0;
+    if (earlier && head.number < earlier.scanned.block && ++this.#notes.lowHeads < LOW_HEADS) return true;
+    this.#notes.lowHeads = 0;
 
     const resumed = earlier && (await this.#leadsTo(head, earlier, contract)) && earlier;
     const progress = await this.#scan(resumed || (await this.#begin(head, contract)), { head, at }, contract);
@@ -116,7 +131,7 @@ export class Follower {
   async #leadsTo(head: Header, { source, settled }: Progress, { rpc }: Contract): Promise<boolean> {
     const { env, copies } = this.#context;
     if (source !== sourceOf(env) || head.number < settled.number) return false;
-    const scans = (head.number - settled.number - setting(env, "REORG_DEPTH_BLOCKS")) / this.#logs.range;
+    const scans = (head.number - settled.number - setting(env, "REORG_DEPTH_BLOCKS")) / this.#notes.logRange.blocks;
     if (scans > 10 * SCANS_A_ROUND && scans > copies.count("all", Math.ceil(scans))) return false;
     return (await headerOf(rpc, settled.number)).hash === settled.hash;
   }
@@ -151,7 +166,7 @@ export class Follower {
     const next = isRipe && toSettle > settled.number ? await headerOf(contract.rpc, toSettle) : settled;
 
     for (let from = settled.number + 1, scans = 1; from <= head.number; scans++) {
-      const { to, logs } = await this.#logs.read(contract, { from, to: head.number });
+      const { to, logs } = await readLogs(contract, { from, last: head.number, range: this.#notes.logRange });
       const events = logs.flatMap(({ id, block, topics: [name, targetHash, artifactHash] }) =>
         // The contract's other events, about its writer, have fewer topics.
         targetHash && artifactHash ? { id, block, targetHash, isRevocation: name === REVOKED } : [],
@@ -202,7 +217,7 @@ export class Follower {
     const point = copies.writtenUntil(scanned);
     this.#beatAt = Date.now();
     await writeHeartbeat(env, { source, run, ...point, revoked: copies.listed() });
-    this.#writtenUntil = point.at;
+    this.#notes.heartbeatAt = point.at;
   }
 }
 
