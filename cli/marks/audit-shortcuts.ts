@@ -4,7 +4,6 @@ import type { Shortcuts } from "../../shared/audit/replay.ts";
 import type { Hex } from "../../shared/hex.ts";
 import { type Algorithm, verifySignature } from "../../shared/proof/algorithms.ts";
 import { type Envelope, MAX_ENVELOPE_BYTES, requiredAlgorithms } from "../../shared/proof/envelope.ts";
-import { statementSchema } from "../../shared/proof/parse-envelope.ts";
 import type { PublicKey, TrustRoot } from "../../shared/proof/trust-root.ts";
 import { MAX_DEPTH } from "../../shared/text/parse-json.ts";
 import { findKey } from "../../shared/verifier/key-step.ts";
@@ -50,7 +49,7 @@ function open(entry: Uint8Array, root: TrustRoot, isSignedBy: (key: PublicKey, s
   const statement = JSON.parse(text) as Envelope["statement"];
   // JSON.stringify writes values as RFC 8785 does, but for a lone surrogate, and keeps the order of the keys.
   if (text !== JSON.stringify(statement) || text.includes("\\ud") || !isInOrder(statement, 2)) return null;
-  if (!statementSchema.safeParse(statement).success) return null;
+  if (!isStatement(statement)) return null;
 
   const parts = bytes.toString("latin1", 0, split).split('"},');
   const required = requiredAlgorithms(statement.kind);
@@ -80,6 +79,19 @@ function prefixedHash(prefix: number, ...parts: Uint8Array[]): Uint8Array {
   // As text, since a new Buffer of its own costs more than the hash.
   const digest = crypto.hash?.("sha256", input, "binary") ?? crypto.createHash("sha256").update(input).digest("binary");
   return Buffer.from(digest, "latin1");
+}
+
+/** By hand, as the schema would take a tenth of all that is no signature. */
+function isStatement(statement: Envelope["statement"]): boolean {
+  const { v, issuer, kind, event, subject, sequence, issuedAt, claims } = statement;
+  return (
+    Object.keys(statement).length === 8 &&
+    v === 1 &&
+    [issuer, kind, event, subject].every((text) => typeof text === "string") &&
+    [sequence - 1, issuedAt].every((count) => count >= 0) &&
+    [sequence, issuedAt].every(Number.isSafeInteger) &&
+    claims?.constructor === Object
+  );
 }
 
 function isInOrder(value: unknown, depth: number): boolean {

@@ -4,19 +4,17 @@ import { ALGORITHMS } from "./algorithms.ts";
 import { type Envelope, type Evidence, envelopeBytes, type Proof } from "./envelope.ts";
 import { base64Schema, countSchema, hexSchema } from "./field-schemas.ts";
 
-export const statementSchema = z.strictObject({
-  v: z.literal(1),
-  issuer: z.string(),
-  kind: z.string(),
-  event: z.string(),
-  subject: z.string(),
-  sequence: z.int().positive(),
-  issuedAt: countSchema,
-  claims: z.record(z.string(), z.unknown()),
-});
-
 export const envelopeSchema = z.strictObject({
-  statement: statementSchema,
+  statement: z.strictObject({
+    v: z.literal(1),
+    issuer: z.string(),
+    kind: z.string(),
+    event: z.string(),
+    subject: z.string(),
+    sequence: z.int().positive(),
+    issuedAt: countSchema,
+    claims: z.record(z.string(), z.unknown()),
+  }),
   signatures: z.array(z.strictObject({ alg: z.enum(ALGORITHMS), kid: hexSchema(8), sig: base64Schema })).max(8),
 });
 

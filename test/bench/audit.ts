@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { createPrivateKey, sign, verify } from "node:crypto";
 import { once } from "node:events";
-import { writeFileSync } from "node:fs";
+import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -45,10 +45,14 @@ export async function audit(rig, signed) {
   );
   const { size } = (await rig.call("/api/admin/status")).log;
   const rates = { command: [], bare: [] };
-  for (let round = 0; round < 3; round++) {
+  for (let round = 0; round < 5; round++) {
+    rmSync(join(rig.dir, "audit.json"), { force: true });
     const before = process.cpuUsage();
-    for (const [alg, message, signature] of signed)
+    for (const [position, [alg, message, signature]] of signed.entries()) {
       if (!verify(null, message, keys[alg], signature)) throw new Error("not signed");
+      // This process also passes the Worker's calls on to the chain.
+      if (position % 5000 === 0) await sleep(0);
+    }
     const { user, system } = process.cpuUsage(before);
     rates.bare.push(size / ((user + system) / 1e6));
     const { userCPUTime, systemCPUTime } = await usageOf([

@@ -5,14 +5,12 @@ import { claimStateDir } from "../../cli/state/instance-file.ts";
 import { usageOf } from "./audit.ts";
 import { printFigure } from "./report.ts";
 
-const megabytes = ({ maxRSS }) => maxRSS / 1024;
-
 /** As a local instance's, with its keys and its chain. */
 export async function backUp({ dir, urls, state, chain }, name) {
   const instance = { url: urls.proofmark, adminToken: state.adminToken, chainPort: Number(new URL(chain.url).port) };
   const release = await claimStateDir(dir, instance);
   const file = join(dir, `${name}.backup`);
-  return { file, peak: megabytes(await usageOf(["backup", file, "--json"], { STATE_DIR: dir }).finally(release)) };
+  return { file, peak: (await peaksOf(["backup", file, "--json"], { STATE_DIR: dir }).finally(release)).command };
 }
 
 /** Into a new state folder, so the command has the Worker and the chain as processes of its own. */
@@ -31,20 +29,26 @@ export async function restoreMemory({ dir }, { small, large }) {
     });
 }
 
-async function restored(dir, { file }) {
-  const known = workerds();
-  let workerd = 0;
-  const sampling = setInterval(() => {
-    for (const [pid, kilobytes] of workerds()) if (!known.has(pid)) workerd = Math.max(workerd, kilobytes / 1024);
-  }, 100);
-  const STATE_DIR = join(mkdtempSync(join(dir, "restored-")), "state");
-  const usage = await usageOf(["restore", file, "--json"], { STATE_DIR }).finally(() => clearInterval(sampling));
-  return { command: megabytes(usage), workerd };
+function restored(dir, { file }) {
+  return peaksOf(["restore", file, "--json"], { STATE_DIR: join(mkdtempSync(join(dir, "restored-")), "state") });
 }
 
-/** The resident size of each that descends from this process. */
-function workerds() {
-  const rows = execFileSync("ps", ["-A", "-o", "pid=,ppid=,rss=,comm="], { encoding: "utf8" })
+/** In MB, by sampling: a process's own figure starts from its parent's. */
+async function peaksOf(args, env) {
+  const known = descendants();
+  const peaks = { command: 0, workerd: 0 };
+  const sampling = setInterval(() => {
+    for (const [pid, { megabytes, line }] of descendants()) {
+      const name = line.includes("workerd") ? "workerd" : line.includes("bin/proofmark.js") && "command";
+      if (name && !known.has(pid)) peaks[name] = Math.max(peaks[name], megabytes);
+    }
+  }, 100);
+  await usageOf(args, env).finally(() => clearInterval(sampling));
+  return peaks;
+}
+
+function descendants() {
+  const rows = execFileSync("ps", ["-A", "-ww", "-o", "pid=,ppid=,rss=,args="], { encoding: "utf8" })
     .trim()
     .split("\n")
     .map((line) => line.trim().split(/\s+/));
@@ -54,7 +58,7 @@ function workerds() {
   ];
   return new Map(
     rows
-      .filter(([, parent, , name]) => ours.includes(parent) && name.endsWith("workerd"))
-      .map(([pid, , rss]) => [pid, Number(rss)]),
+      .filter(([, parent]) => ours.includes(parent))
+      .map(([pid, , rss, ...words]) => [pid, { megabytes: rss / 1024, line: words.join(" ") }]),
   );
 }

@@ -137,6 +137,12 @@ describe("Node's shortcuts change no result", () => {
     ['"c"', `"${"c".repeat(32_768)}"`],
     ['"v":1', '"v":1,"w":1'],
     ['"sequence":1', '"sequence":"1"'],
+    ['"sequence":1', '"sequence":1.5'],
+    ['"v":1', '"v":2'],
+    ['"issuedAt":', '"issuedAt":-'],
+    ['"subject":"a"', '"subject":1'],
+    ['{"a":1,"b":"c"}', "[]"],
+    ['{"a":1,"b":"c"}', "null"],
     ['"kind":"card"', '"kind":"domain"'],
   ])("case %#, signed as it is written", (old, changed) => {
     expectSame(signedAs((statement) => statement.replace(old, changed)));
