@@ -12,7 +12,7 @@ export const PREFIX_DIGITS = 8;
 const KEY = "domain-heartbeat";
 // The least that KV allows.
 export const KV_CACHE_SECONDS = 30;
-const REMEMBERED_MS = 5000;
+const MAX_REMEMBERED_SECONDS = 15;
 const DEADLINE = { ms: 800, what: "KV" };
 const CLOCK_SKEW_MS = 2000;
 
@@ -39,9 +39,10 @@ export function writeHeartbeat(env: Env, heartbeat: Heartbeat): Promise<void> {
   return withDeadline(env.GATES.put(KEY, JSON.stringify(heartbeat)), { ...DEADLINE, ms: 10_000 });
 }
 
-/** Null while the follower is behind or silent. One read serves all of an isolate's badges for a few seconds. */
+/** Null while the follower is behind or silent. One read serves all of an isolate's badges until the next is due. */
 export async function currentHeartbeat(env: Env): Promise<Heard | null> {
-  if (!remembered || Date.now() - remembered.readAt >= REMEMBERED_MS) {
+  const keptMs = 1000 * Math.min(MAX_REMEMBERED_SECONDS, setting(env, "FOLLOW_INTERVAL_SECONDS"));
+  if (!remembered || Date.now() - remembered.readAt >= keptMs) {
     const readAt = Date.now();
     // Meanwhile other requests go by the last one.
     if (remembered?.heard && isCurrent(remembered.heard)) remembered.readAt = readAt;
