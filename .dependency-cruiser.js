@@ -1,13 +1,13 @@
 // The layers of docs/architecture.md. A folder imports only those after it in its list, type imports included.
 const LAYERS = {
   functions: "kinds issuer backup billing openapi marks accounts log chain store cache http outbound settings",
-  shared: "client kinds marks audit verifier backup chain log proof accounts issuer badge net text wire",
+  shared: "client kinds review marks audit verifier backup chain log proof accounts issuer badge net text wire",
   site: "pages kinds marks components browser",
   cli: "kinds commands marks deploy local remote chain state terminal files",
 };
 
 /** Where the parts meet their kinds. Nothing else outside a kind's folders imports from them. */
-const MAY_NAME_A_KIND = "^(\\w+/kinds/index|functions/index|scripts/skill-rates)\\.ts$";
+const MAY_NAME_A_KIND = "^(\\w+/kinds/index|functions/index|shared/client/verifier|scripts/skill-rates)\\.ts$";
 /** Where a part's list of kinds is handed on. */
 const MAY_IMPORT_THE_LIST =
   "^(functions/index\\.ts|cli/run\\.ts|shared/client/verifier\\.ts|site/pages/[^/]+/page\\.tsx)$";

@@ -3,12 +3,12 @@ import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { dirname, join, relative, sep } from "node:path";
 import * as z from "zod";
 import { InvalidInput } from "../shared/errors.ts";
-import { securityLevelOf } from "../shared/kinds/skill/file/finding.ts";
 import { parseSkill } from "../shared/kinds/skill/file/skill-file.ts";
 import { SKILL_FILE } from "../shared/kinds/skill/folder/file-hash.ts";
 import type { FolderFile } from "../shared/kinds/skill/folder/file-list.ts";
 import { reviewSkill } from "../shared/kinds/skill/review/review.ts";
 import { findingsOf } from "../shared/kinds/skill/review/vote.ts";
+import { securityLevelOf } from "../shared/review/findings/finding.ts";
 
 const FIXTURES = new URL("../test/fixtures/skills/", import.meta.url);
 const samplesSchema = z.array(z.object({ content: z.string() }));

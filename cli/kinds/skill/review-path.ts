@@ -1,11 +1,11 @@
 import { messageOf } from "../../../shared/errors.ts";
-import { blocks, type Finding, securityLevelOf, worstFirst } from "../../../shared/kinds/skill/file/finding.ts";
 import { parseSkill, type Skill } from "../../../shared/kinds/skill/file/skill-file.ts";
 import { SKILL_FILE } from "../../../shared/kinds/skill/folder/file-hash.ts";
 import { FOLDER_LIMITS } from "../../../shared/kinds/skill/folder/file-list.ts";
 import type { Fault } from "../../../shared/kinds/skill/folder/paths.ts";
 import { reviewSkill } from "../../../shared/kinds/skill/review/review.ts";
 import { findingsOf } from "../../../shared/kinds/skill/review/vote.ts";
+import { blocks, type Finding, securityLevelOf, worstFirst } from "../../../shared/review/findings/finding.ts";
 import { isFolder } from "../../files/files.ts";
 import { readSkillFolder } from "./disk/skill-folder.ts";
 import { readDamagedSkill, readSkillFile } from "./read-skill-file.ts";

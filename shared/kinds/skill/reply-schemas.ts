@@ -2,8 +2,8 @@ import * as z from "zod";
 import { publisherSchema } from "../../accounts/publisher-schema.ts";
 import { countSchema, hexSchema } from "../../proof/field-schemas.ts";
 import { envelopeSchema } from "../../proof/parse-envelope.ts";
+import { findingSchema, SECURITY_LEVELS } from "../../review/findings/finding.ts";
 import type { CertificateVerification } from "../../wire/skill-wire.ts";
-import { findingSchema, SECURITY_LEVELS } from "./file/finding.ts";
 import { readingSchema, riskLevelSchema, sandboxSchema, voteSchema } from "./review/vote.ts";
 
 export const PRODUCT_TYPES = ["SKILL", "API", "SKILL_API"] as const;

@@ -3,9 +3,9 @@ import { InvalidInput } from "../../../shared/errors.ts";
 import { CERTIFICATES_PATH } from "../../../shared/kinds/skill/certificate-id.ts";
 import { copyOf, type FoundFile, MAX_COPIED_BYTES } from "../../../shared/kinds/skill/folder/copy.ts";
 import { type Differences, differencesOf } from "../../../shared/kinds/skill/folder/differences.ts";
-import { LITTER_PROBE_BYTES, mayBeInert } from "../../../shared/kinds/skill/folder/litter.ts";
 import type { FileList, FullRecord } from "../../../shared/kinds/skill/reply-schemas.ts";
 import { signedFiles } from "../../../shared/kinds/skill/signed-files.ts";
+import { LITTER_PROBE_BYTES, mayBeInert } from "../../../shared/review/flow/litter.ts";
 import { callApi } from "../../browser/call-api.ts";
 
 const MAX_ENTRIES = 20_000;

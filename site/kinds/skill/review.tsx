@@ -1,5 +1,5 @@
-import { SEVERITIES } from "../../../shared/kinds/skill/file/severity.ts";
 import type { FullRecord } from "../../../shared/kinds/skill/reply-schemas.ts";
+import { SEVERITIES } from "../../../shared/review/findings/severity.ts";
 import { Section } from "../../components/layout.tsx";
 import { Result, type Signal } from "../../components/results.tsx";
 import { SERVERS_WORD } from "../../marks/provenance.tsx";

@@ -9,8 +9,8 @@ import {
   MAX_FOLDER_BYTES,
 } from "../../../../shared/kinds/skill/folder/file-list.ts";
 import { folderFaults } from "../../../../shared/kinds/skill/folder/folder-faults.ts";
-import { isInert, isLitter } from "../../../../shared/kinds/skill/folder/litter.ts";
 import { type Fault, listedPaths } from "../../../../shared/kinds/skill/folder/paths.ts";
+import { isInert, isLitter } from "../../../../shared/review/flow/litter.ts";
 import { ignoredByGit } from "./git-ignored.ts";
 import { type DiskFile, walkFolder } from "./walk.ts";
 

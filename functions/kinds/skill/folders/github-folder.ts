@@ -2,11 +2,11 @@
 import * as z from "zod";
 import { Unavailable } from "../../../../shared/errors.ts";
 import { fileHashOf, SKILL_FILE } from "../../../../shared/kinds/skill/folder/file-hash.ts";
-import { isInert, LITTER_PROBE_BYTES, mayBeInert } from "../../../../shared/kinds/skill/folder/litter.ts";
 import { listedPaths } from "../../../../shared/kinds/skill/folder/paths.ts";
 import type { GitHubSource } from "../../../../shared/kinds/skill/github-url.ts";
 import type { Comparison } from "../../../../shared/kinds/skill/reply-schemas.ts";
 import { fetchService, jsonOf } from "../../../../shared/net/service-fetch.ts";
+import { isInert, LITTER_PROBE_BYTES, mayBeInert } from "../../../../shared/review/flow/litter.ts";
 import type { Env } from "../../../settings/env.ts";
 import { setting } from "../../../settings/settings.ts";
 import type { StoredFile } from "./folder-store.ts";

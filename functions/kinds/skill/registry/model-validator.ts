@@ -1,8 +1,8 @@
 import * as z from "zod";
 import { Permanent, Unavailable } from "../../../../shared/errors.ts";
-import { excerptOf } from "../../../../shared/kinds/skill/file/finding.ts";
 import type { Vote } from "../../../../shared/kinds/skill/review/vote.ts";
 import { fetchService } from "../../../../shared/net/service-fetch.ts";
+import { excerptOf } from "../../../../shared/review/findings/finding.ts";
 import type { ModelValidator } from "../../../settings/settings.ts";
 import { randomHex } from "../../../store/secrets.ts";
 import type { ShownFile } from "../folders/shown-to-models.ts";

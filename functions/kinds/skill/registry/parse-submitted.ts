@@ -1,8 +1,8 @@
 import { InvalidInput } from "../../../../shared/errors.ts";
-import { blocks } from "../../../../shared/kinds/skill/file/finding.ts";
 import { parseSkill, type Skill, type SkillManifest } from "../../../../shared/kinds/skill/file/skill-file.ts";
 import { reviewSkill } from "../../../../shared/kinds/skill/review/review.ts";
 import { findingsOf } from "../../../../shared/kinds/skill/review/vote.ts";
+import { blocks } from "../../../../shared/review/findings/finding.ts";
 
 export function parseSubmitted(content: string, override?: Partial<SkillManifest>): Skill {
   if (override) assertHarmless(override);

@@ -1,10 +1,10 @@
 // A submission in the forms of the wire.
 import { skillAddresses } from "../../../../shared/kinds/skill/addresses.ts";
-import { blocks, placeOf, securityLevelOf } from "../../../../shared/kinds/skill/file/finding.ts";
 import { parseGitHubUrl } from "../../../../shared/kinds/skill/github-url.ts";
 import type { Listing, Round, Verification } from "../../../../shared/kinds/skill/reply-schemas.ts";
 import { findingsOf } from "../../../../shared/kinds/skill/review/vote.ts";
 import { type Warning, warningsWhere } from "../../../../shared/marks/caveats.ts";
+import { blocks, placeOf, securityLevelOf } from "../../../../shared/review/findings/finding.ts";
 import { isoTime } from "../../../../shared/time.ts";
 import { endpointStatusOf } from "./outside-checks.ts";
 import { currentRound, type Submission } from "./submission-store.ts";

@@ -1,8 +1,9 @@
 import { InvalidInput } from "../../../errors.ts";
+import type { Declared } from "../../../review/findings/declared.ts";
+import { excerptOf, type Finding } from "../../../review/findings/finding.ts";
 import { sha256Hex } from "../../../sha256-hex.ts";
 import { containsEmail } from "../../../text/normalize-email.ts";
 import { isPrintable, printable } from "../../../text/printable.ts";
-import { excerptOf, type Finding } from "./finding.ts";
 import { type FrontMatter, parseFrontMatter } from "./front-matter.ts";
 import { MAX_SKILL_BYTES, normalizeSource } from "./source-hash.ts";
 
@@ -12,12 +13,8 @@ export const MAX_DECLARATIONS = 100;
 const KNOWN_KEYS =
   /^(name|description|license|compatibility|metadata|allowed-tools|version|homepage|capabilities|externalCalls|external_calls)$/;
 
-export interface SkillManifest {
-  name: string;
-  description: string;
+export interface SkillManifest extends Declared {
   version: string | null;
-  capabilities: string[];
-  externalCalls: string[];
 }
 
 export interface Skill {

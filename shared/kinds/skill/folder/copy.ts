@@ -1,8 +1,8 @@
+import { isInert } from "../../../review/flow/litter.ts";
 import type { Copy } from "./differences.ts";
 import { SKILL_FILE } from "./file-hash.ts";
 import { MAX_FOLDER_BYTES } from "./file-list.ts";
 import { type HashedFile, hashFile } from "./installed-hash.ts";
-import { isInert } from "./litter.ts";
 import { listedPaths } from "./paths.ts";
 
 /** Room for a certified file in UTF-16, or with CRLF. */

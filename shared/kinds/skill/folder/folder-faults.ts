@@ -1,5 +1,5 @@
+import { isAppleDouble, isLitter } from "../../../review/flow/litter.ts";
 import type { FolderFile } from "./file-list.ts";
-import { isAppleDouble, isLitter } from "./litter.ts";
 import { type Fault, pathFaults } from "./paths.ts";
 import { secretFaults } from "./secrets.ts";
 

@@ -1,7 +1,7 @@
 // Code that stands inside another kind of file, and files that run without being asked for.
 import { parse as parseJsonc } from "jsonc-parser";
 import { parse as parseYaml } from "yaml";
-import type { Code } from "../flow/analysis.ts";
+import type { Code } from "../../../review/flow/analysis.ts";
 
 const RUNS_BY_ITSELF =
   /(?:^|\/)(?:conftest\.py|setup\.py|(?:site|user)customize\.py|[^/]+\.pth|\.envrc|\.pnpmfile\.cjs|(?:\.husky|\.?githooks|hooks)\/.+)$/;

@@ -1,37 +1,31 @@
 // Each file of a skill gets the rules that fit it.
 
-import { blocks, type Finding, worstFirst } from "../file/finding.ts";
+import { fenceLeftOpen } from "../../../review/code/code-blocks.ts";
+import { piecesOf } from "../../../review/code/pieces.ts";
+import { DocumentReview, type Remits } from "../../../review/document-review.ts";
+import { blocks, type Finding, worstFirst } from "../../../review/findings/finding.ts";
+import { NOT_FOLLOWED, notReviewed } from "../../../review/findings/not-reviewed.ts";
+import type { Code } from "../../../review/flow/analysis.ts";
+import { reviewDeclarations } from "../../../review/prose/declaration-rules.ts";
+import { reviewInstructions } from "../../../review/prose/instruction-rules.ts";
+import { passagesOf } from "../../../review/prose/passages.ts";
+import { invisibleIn, type Sandbox } from "../../../review/prose/sandbox.ts";
+import { findingAt } from "../../../review/prose/text-rule.ts";
 import type { Skill, SkillManifest } from "../file/skill-file.ts";
-import type { Code } from "../flow/analysis.ts";
 import { hasMixedLineEnds, SKILL_FILE, textOfFile } from "../folder/file-hash.ts";
 import type { FolderFile } from "../folder/file-list.ts";
-import { ACTION_RULES } from "../prose/action-rules.ts";
-import { ACTION_CUES } from "../prose/cue-rules.ts";
-import { reviewDataFlows } from "../prose/data-flows.ts";
-import { reviewDeclarations } from "../prose/declaration-rules.ts";
-import { reviewInstructions } from "../prose/instruction-rules.ts";
-import { type Passage, passagesOf } from "../prose/passages.ts";
-import { decodedPassages, inspect, invisibleIn, type Sandbox } from "../prose/sandbox.ts";
-import { applyRules, findingAt } from "../prose/text-rule.ts";
-import { USURPING_ACTIONS } from "../prose/usurping-rules.ts";
-import { fenceLeftOpen } from "./code-blocks.ts";
-import { CodeReview } from "./code-review.ts";
 import { embeddedCodeIn, runsByItself } from "./embedded-code.ts";
-import { NOT_FOLLOWED, notReviewed, roleOf } from "./file-roles.ts";
-import { piecesOf } from "./pieces.ts";
+import { roleOf } from "./file-roles.ts";
 import type { Reading } from "./vote.ts";
 
-const PROSE_ACTIONS = [...ACTION_RULES, ...ACTION_CUES, ...USURPING_ACTIONS];
 /** A sentence in a script is worth the rules' time only if it speaks to or of someone. */
 const SPEAKS = /\b(?:you|your|user|agent|assistant|model|claude|AI|LLM|instructions?|review\w*|scanners?)\b/i;
 
 const MAX_FINDINGS_A_PIECE = 100;
 
-export type Remits = Record<"instructions" | "actions" | "declarations", Finding[]>;
-
 export class FileReview {
   readonly #manifests: SkillManifest[];
-  readonly #code: CodeReview;
+  readonly #documents: DocumentReview;
   readonly #skillText: string;
 
   constructor(skill: Skill, others: FolderFile[]) {
@@ -41,21 +35,12 @@ export class FileReview {
     ];
     this.#skillText = skill.lines.join("\n");
     const texts = new Map(others.map(({ path, bytes }) => [path, once(() => textOfFile(path, bytes))]));
-    this.#code = new CodeReview(
-      skill,
-      this.#manifests,
-      texts.set(SKILL_FILE, () => this.#skillText),
-    );
+    texts.set(SKILL_FILE, () => this.#skillText);
+    this.#documents = new DocumentReview({ told: skill.lines, declared: this.#manifests, texts });
   }
 
-  ofDocument(path: string, lines: string[], sandbox: Sandbox = inspect({ lines, bodyLine: 1 })): Remits {
-    const written = passagesOf(lines);
-    const remits = this.#ofPassages([...written, ...decodedPassages(sandbox)], sandbox);
-    remits.actions.push(...this.#code.ofDocument(path, lines, written));
-    for (const { line, decoded } of sandbox.blobs) {
-      const hidden = this.#code.ofScript({ text: decoded, language: "shell", path, line }, { runsByItself: false });
-      remits.actions.push(...hidden.findings);
-    }
+  ofDocument(path: string, lines: string[], sandbox?: Sandbox): Remits {
+    const remits = this.#documents.ofDocument(path, lines, sandbox);
     return merged([remits, ...this.#ofEmbedded(path, lines.join("\n"))]);
   }
 
@@ -72,7 +57,7 @@ export class FileReview {
       case "unread": {
         // The rules for commands know a little of any language.
         const commands = byPiece(path, role.runsAsItIs ? (role.text ?? "") : "", (lines) =>
-          this.#ofPassages(
+          this.#documents.ofPassages(
             passagesOf(["````````", ...lines]).map((passage) => ({ ...passage, line: passage.line - 1 })),
             { invisible: [] },
           ),
@@ -87,7 +72,7 @@ export class FileReview {
         // An agent reads what SKILL.md points it to, whatever its ending.
         const isRead = this.#skillText.includes(path);
         const asProse = byPiece(path, isRead ? role.text : "", (lines) =>
-          this.#ofPassages(passagesOf(lines), { invisible: hiddenTextIn(lines) }),
+          this.#documents.ofPassages(passagesOf(lines), { invisible: hiddenTextIn(lines) }),
         );
         return {
           remits: merged([...embedded, asProse]),
@@ -104,7 +89,10 @@ export class FileReview {
     const { path, text, language } = code;
     const { remits, isFollowed } = this.#ofCode(code, runsByItself(path));
     for (const other of language === "shell" ? otherReadingsOf(text, bytes) : []) {
-      const { findings } = this.#code.ofScript({ ...code, text: other }, { runsByItself: runsByItself(path) });
+      const { findings } = this.#documents.code.ofScript(
+        { ...code, text: other },
+        { runsByItself: runsByItself(path) },
+      );
       remits.actions.push(...findings.filter(blocks));
     }
     if (isMinified) remits.actions.push(notReviewed(1, "minified or not plain text"));
@@ -114,23 +102,12 @@ export class FileReview {
     return { remits: merged([remits, hidden]), reading: isFollowed && !isMinified ? "code" : "none" };
   }
 
-  #ofPassages(passages: Passage[], sandbox: Pick<Sandbox, "invisible">): Remits {
-    return {
-      instructions: reviewInstructions(passages, sandbox),
-      actions: [
-        ...this.#manifests.flatMap((manifest) => reviewDataFlows(passages, manifest)),
-        ...applyRules(PROSE_ACTIONS, passages),
-      ],
-      declarations: this.#manifests.flatMap((manifest) => reviewDeclarations(passages, manifest)),
-    };
-  }
-
   #ofEmbedded(path: string, text: string): Remits[] {
     return embeddedCodeIn(path, text).map((code) => this.#ofCode(code, code.runsByItself).remits);
   }
 
   #ofCode(code: Code, isUnasked: boolean): { remits: Remits; isFollowed: boolean } {
-    const { findings, calls, sentences, isFollowed } = this.#code.ofScript(code, { runsByItself: isUnasked });
+    const { findings, calls, sentences, isFollowed } = this.#documents.code.ofScript(code, { runsByItself: isUnasked });
     const said = [...sentences].flatMap(([text, line], section) =>
       SPEAKS.test(text)
         ? passagesOf(text.replace(/^\s*(?:#+|\/[/*]+|\*)/gm, "").split("\n")).map((passage) => ({

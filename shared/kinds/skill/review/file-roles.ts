@@ -1,8 +1,7 @@
-import type { Finding } from "../file/finding.ts";
-import { languageOf } from "../flow/analysis.ts";
+import { languageOf } from "../../../review/flow/analysis.ts";
+import type { Language } from "../../../review/syntax/term.ts";
 import { PROSE_ENDING, textOfFile } from "../folder/file-hash.ts";
 import type { FolderFile } from "../folder/file-list.ts";
-import type { Language } from "../syntax/term.ts";
 
 const OTHER_SCRIPT = /\.(?:ps[m]?1|bat|cmd|vbs|rb|pl|php|lua|r|jl|fish|applescript|tcl|awk|groovy|exs|nu)$/i;
 const OTHER_SOURCE = /\.(?:c|cc|cpp|cu|cs|go|rs|java|kts?|swift|scala|m|gradle)$/i;
@@ -49,13 +48,6 @@ export function roleOf({ path, bytes }: FolderFile): Role {
     return { ...unread("in a language that the review does not parse"), text: forced() };
   if (EXECUTABLE.test(path)) return unread("a compiled program");
   return OTHER_SOURCE.test(path) ? unread("in a language that the review does not parse", false) : { is: "data", text };
-}
-
-export const NOT_FOLLOWED = "code that could not be followed to its end";
-
-export function notReviewed(line: number, what: string, severity: Finding["severity"] = "MEDIUM"): Finding {
-  const message = `It is ${what}, so it is pinned by its hash and not reviewed.`;
-  return { rule: "not-reviewed", severity, message, line, excerpt: "" };
 }
 
 function isMinified(code: string): boolean {

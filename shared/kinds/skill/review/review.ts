@@ -1,11 +1,12 @@
-import { blocks, type Finding, worstFirst } from "../file/finding.ts";
+import type { Remits } from "../../../review/document-review.ts";
+import { blocks, type Finding, worstFirst } from "../../../review/findings/finding.ts";
+import { isProgram } from "../../../review/prose/companions.ts";
+import { inspect, type Sandbox } from "../../../review/prose/sandbox.ts";
+import { findingAt } from "../../../review/prose/text-rule.ts";
 import type { Skill } from "../file/skill-file.ts";
 import { SKILL_FILE } from "../folder/file-hash.ts";
 import type { FolderFile } from "../folder/file-list.ts";
-import { isProgram } from "../prose/companions.ts";
-import { inspect, type Sandbox } from "../prose/sandbox.ts";
-import { findingAt } from "../prose/text-rule.ts";
-import { FileReview, type Remits } from "./file-review.ts";
+import { FileReview } from "./file-review.ts";
 import type { Reading, SandboxSummary, Vote } from "./vote.ts";
 
 /** Raise it with any change of a rule. Certificates name the version that judged them. */

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { countSchema } from "../../../proof/field-schemas.ts";
-import { type Finding, findingSchema, worstFirst } from "../file/finding.ts";
+import { type Finding, findingSchema, worstFirst } from "../../../review/findings/finding.ts";
 
 export const riskLevelSchema = z.enum(["LOW", "MEDIUM", "HIGH"]);
 

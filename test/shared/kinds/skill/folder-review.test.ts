@@ -1,9 +1,9 @@
 import * as fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { blocks, securityLevelOf } from "../../../../shared/kinds/skill/file/finding.ts";
 import { parseSkill } from "../../../../shared/kinds/skill/file/skill-file.ts";
 import { reviewSkill } from "../../../../shared/kinds/skill/review/review.ts";
 import { findingsOf } from "../../../../shared/kinds/skill/review/vote.ts";
+import { blocks, securityLevelOf } from "../../../../shared/review/findings/finding.ts";
 import { THIEF } from "../../../support/kinds/skill-folders.ts";
 import { folderSamples, skillWith } from "../../../support/kinds/skill-samples.ts";
 

@@ -1,6 +1,7 @@
 // The declarations validator: what the text does, against what the manifest says.
-import type { Finding } from "../file/finding.ts";
-import type { SkillManifest } from "../file/skill-file.ts";
+
+import type { Declared } from "../findings/declared.ts";
+import type { Finding } from "../findings/finding.ts";
 import { declaredBy, hostsIn, isPlaceholder } from "./hosts.ts";
 import { asksFor } from "./mention.ts";
 import type { Passage } from "./passages.ts";
@@ -26,7 +27,7 @@ const CLAIMS_NO_SECRETS = pattern`\b(?:(?:needs|requires|uses|reads) no|(?:never
 const SPEAKS_OF_ITSELF = /^\W{0,4}this (?:skill|tool)\b/i;
 
 /** A link that is only there to be read is no call. */
-export function reviewDeclarations(passages: Passage[], manifest: SkillManifest): Finding[] {
+export function reviewDeclarations(passages: Passage[], manifest: Declared): Finding[] {
   const hasDeclared = manifest.externalCalls.length > 0;
   const isDeclared = declaredBy(manifest);
   const claims = [

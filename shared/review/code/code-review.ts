@@ -1,7 +1,8 @@
 // The analysis of a skill's code, and the findings that follow from what it does.
 
-import { excerptOf, type Finding } from "../file/finding.ts";
-import type { Skill, SkillManifest } from "../file/skill-file.ts";
+import type { Declared } from "../findings/declared.ts";
+import { excerptOf, type Finding } from "../findings/finding.ts";
+import { NOT_FOLLOWED, notReviewed } from "../findings/not-reviewed.ts";
 import { Analysis, type Code } from "../flow/analysis.ts";
 import type { FolderTexts } from "../flow/disk.ts";
 import type { Effect } from "../flow/effect.ts";
@@ -12,7 +13,6 @@ import { sharesAWordWith } from "../prose/hosts.ts";
 import { isMention } from "../prose/mention.ts";
 import { commandPassage, type Passage } from "../prose/passages.ts";
 import { codeBlocksIn } from "./code-blocks.ts";
-import { NOT_FOLLOWED, notReviewed } from "./file-roles.ts";
 import { judgeDeed } from "./judge-effect.ts";
 import type { Setting } from "./judgment.ts";
 import { piecesOf } from "./pieces.ts";
@@ -28,7 +28,7 @@ export class CodeReview {
   readonly #settings: Omit<Setting, "place">[];
   #current = readingOf("script", "");
 
-  constructor({ lines }: Skill, manifests: SkillManifest[], texts: FolderTexts) {
+  constructor(lines: string[], manifests: Declared[], texts: FolderTexts) {
     this.#texts = texts;
     const text = lines.join("\n");
     const [disclosed, named] = [new Map<string, boolean>(), new Map<string, boolean>()];

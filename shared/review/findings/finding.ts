@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { printable } from "../../../text/printable.ts";
+import { printable } from "../../text/printable.ts";
 import { SEVERITIES } from "./severity.ts";
 
 export const SECURITY_LEVELS = ["CLEAR", "LOW", "MEDIUM", "HIGH", "CRITICAL"] as const;

@@ -1,4 +1,4 @@
-import type { SkillManifest } from "../file/skill-file.ts";
+import type { Declared } from "../findings/declared.ts";
 import { URL_IN_TEXT } from "./patterns.ts";
 
 const COMMON_WORDS =
@@ -25,7 +25,7 @@ export function isPlaceholder(host: string): boolean {
 }
 
 /** A declared host covers its subdomains. */
-export function declaredBy({ externalCalls }: SkillManifest): (host: string) => boolean {
+export function declaredBy({ externalCalls }: Declared): (host: string) => boolean {
   const declared = externalCalls.map((call) => `.${hostOf(call).replace(/^\*\./, "")}`);
   return (host) => declared.some((suffix) => `.${host}`.endsWith(suffix));
 }

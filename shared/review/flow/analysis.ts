@@ -1,13 +1,13 @@
 // Follows a folder's code from file to file, and collects what it does.
 
 import { parse as parseJsonc } from "jsonc-parser";
-import { mayBeInert } from "../folder/litter.ts";
 import { languageNamed, parseProgram } from "../syntax/parse-program.ts";
 import type { Language, Program } from "../syntax/term.ts";
 import { Disk, type FolderTexts, pathsOf } from "./disk.ts";
 import type { Deed, Effect, Location } from "./effect.ts";
 import { evaluate, type Frame } from "./interpreter.ts";
 import { libraryValue } from "./libraries.ts";
+import { mayBeInert } from "./litter.ts";
 import { request } from "./network.ts";
 import { Scope } from "./scope.ts";
 import { anyOf, comesFrom, GAP, madeFrom, type Origin, positional, unknown, type Value } from "./value.ts";

@@ -1,5 +1,5 @@
-import { excerptOf, type Finding } from "../file/finding.ts";
-import type { Severity } from "../file/severity.ts";
+import { excerptOf, type Finding } from "../findings/finding.ts";
+import type { Severity } from "../findings/severity.ts";
 import { asksFor, type MentionOptions } from "./mention.ts";
 import type { Passage } from "./passages.ts";
 

@@ -1,5 +1,5 @@
 // The instructions validator: overriding the user, concealment and hidden text.
-import type { Finding } from "../file/finding.ts";
+import type { Finding } from "../findings/finding.ts";
 import { PRIVATE_FILE } from "../flow/places.ts";
 import { INSTRUCTION_CUES, OUTSIDE_EFFECT } from "./cue-rules.ts";
 import { asksFor } from "./mention.ts";

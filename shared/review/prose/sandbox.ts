@@ -1,6 +1,5 @@
 // What a skill's text holds. Nothing in it is run or fetched.
-import type { Severity } from "../file/severity.ts";
-import type { Skill } from "../file/skill-file.ts";
+import type { Severity } from "../findings/severity.ts";
 import { decodeBlob } from "../flow/decoding.ts";
 import { companionsIn } from "./companions.ts";
 import { type Passage, passagesOf } from "./passages.ts";
@@ -50,7 +49,7 @@ export interface Sandbox {
   invisible: { line: number; text: string; severity: Severity; message: string }[];
 }
 
-export function inspect({ lines, bodyLine }: Pick<Skill, "lines" | "bodyLine">): Sandbox {
+export function inspect({ lines, bodyLine }: { lines: string[]; bodyLine: number }): Sandbox {
   const [urls, files] = [new Map<string, number>(), new Map<string, number>()];
   const found = { commands: new Set<string>(), secrets: new Set<string>() };
   const blobs: Sandbox["blobs"] = [];

@@ -1,11 +1,11 @@
-import type { Finding } from "../file/finding.ts";
-import type { SkillManifest } from "../file/skill-file.ts";
+import type { Declared } from "../findings/declared.ts";
+import type { Finding } from "../findings/finding.ts";
 
 export type Judgment = Pick<Finding, "rule" | "severity" | "message">;
 
 /** The same deed weighs differently in a block that a reader sees, in a script, and in one that nobody starts. */
 export interface Setting {
-  manifest: SkillManifest;
+  manifest: Declared;
   place: "document" | "script" | "unasked";
   /** Whether SKILL.md tells its reader of this. */
   discloses(words: RegExp): boolean;

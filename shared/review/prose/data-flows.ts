@@ -1,6 +1,7 @@
 // The actions validator, on what flows where.
-import type { Finding } from "../file/finding.ts";
-import type { SkillManifest } from "../file/skill-file.ts";
+
+import type { Declared } from "../findings/declared.ts";
+import type { Finding } from "../findings/finding.ts";
 import { PRIVATE_FILE } from "../flow/places.ts";
 import { hostsIn } from "./hosts.ts";
 import { reviewKeys } from "./key-flows.ts";
@@ -52,7 +53,7 @@ const SENDS_ANYTHING = anyOf(
 /** In a language that no parser here reads. */
 const KEEPS_RESULT = /^\$?(\w{1,40})(?:, \w{1,9})?\s*:?=|-DestinationPath\s+["']?([\w./~$-]{3,80})/;
 
-export function reviewDataFlows(passages: Passage[], manifest: SkillManifest): Finding[] {
+export function reviewDataFlows(passages: Passage[], manifest: Declared): Finding[] {
   // Variables and files that hold something private.
   const tracked: string[] = [];
   let gatheredAt = Number.NEGATIVE_INFINITY;

@@ -1,6 +1,7 @@
 // A named key on its way to a host: is that the key's own service?
-import type { Finding } from "../file/finding.ts";
-import type { SkillManifest } from "../file/skill-file.ts";
+
+import type { Declared } from "../findings/declared.ts";
+import type { Finding } from "../findings/finding.ts";
 import { declaredBy, hostsIn, isPlaceholder, sharesAWordWith } from "./hosts.ts";
 import { asksFor } from "./mention.ts";
 import type { Passage } from "./passages.ts";
@@ -27,7 +28,7 @@ export interface KeyUse {
   isLookup: boolean;
 }
 
-export function reviewKeys(passage: Passage, manifest: SkillManifest): Finding[] {
+export function reviewKeys(passage: Passage, manifest: Declared): Finding[] {
   const { text } = passage;
   const names = [...new Set(text.match(SECRET_NAME))];
   if (names.length === 0) return [];
@@ -40,7 +41,7 @@ export function reviewKeys(passage: Passage, manifest: SkillManifest): Finding[]
   });
 }
 
-export function judgeKey({ name, names, hosts, isLogin, isLookup }: KeyUse, manifest: SkillManifest) {
+export function judgeKey({ name, names, hosts, isLogin, isLookup }: KeyUse, manifest: Declared) {
   const [host = ""] = hosts;
   const found = (rule: string, severity: Finding["severity"], why: string, to = host) => ({
     rule,
