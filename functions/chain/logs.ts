@@ -69,6 +69,14 @@ export async function readLogs(
   }
 }
 
+/** False where the provider refuses even this one block, as one does that keeps only recent logs. */
+export function servesLogs(contract: Contract, block: number): Promise<boolean> {
+  return logsOf(contract, { from: block, to: block }).then(
+    () => true,
+    (error: unknown) => (error instanceof BadReply ? false : Promise.reject(error)),
+  );
+}
+
 function logsOf({ rpc, address }: Contract, { from, to }: { from: number; to: number }): Promise<Log[]> {
   return rpc("eth_getLogs", [{ address, fromBlock: blockTag(from), toBlock: blockTag(to) }], (reply) => {
     if (!("result" in reply) || !Array.isArray(reply.result)) throw new BadReply("eth_getLogs was refused");

@@ -43,6 +43,10 @@ const MIGRATIONS = [
 /** The lowest goes first: the issuer's withdrawals, holders' withdrawals, the issuer's other writes, and those that yield. */
 const RANKS = [-2, -1, 0, 1];
 
+/** A write that returns to the queue takes the rank of a withdrawal that has come to wait behind it. */
+const RANK_OF_LANE = `min(rank, coalesce((SELECT min(other.rank) FROM writes AS other INDEXED BY writes_open
+  WHERE other.lane = writes.lane AND other.state IN ('queued', 'sent')), rank))`;
+
 /** When a write has its turn. By default it is the issuer's own. A withdrawal goes before all that is none. */
 export interface Turn {
   /** It goes behind the issuer's own. */
@@ -146,6 +150,7 @@ export class WriteQueue {
     const attempts = (this.#db.value<number>("SELECT attempts FROM writes WHERE id = ?", id) ?? 0) + 1;
     this.#change(
       `UPDATE writes SET attempts = ?1, due_at = ?2, error = ?3, transaction_hash = NULL, rejections = rejections + ?4,
+         rank = ${RANK_OF_LANE},
          state = CASE WHEN rejections + ?4 >= ?5 THEN 'set aside' ELSE 'queued' END WHERE id = ?6 AND state != 'withdrawn'`,
       ...[attempts, Date.now() + backoffMs(attempts, MAX_RETRY_MS), error, Number(rejected), MAX_REJECTIONS, id],
     );
@@ -174,7 +179,7 @@ export class WriteQueue {
   /** Moves those that were set aside, or one of them. Returns how many. */
   #settleSetAside(state: "queued" | "withdrawn", row?: number): number {
     return this.#change(
-      `UPDATE writes SET state = ?, error = NULL, attempts = 0, rejections = 0, due_at = ?
+      `UPDATE writes SET state = ?, error = NULL, attempts = 0, rejections = 0, due_at = ?, rank = ${RANK_OF_LANE}
        WHERE state = 'set aside' AND position = coalesce(?, position)`,
       ...[state, Date.now(), row ?? null],
     );

@@ -39,7 +39,7 @@ export class RecordReadings<T> {
       take: async ({ afterWrite }) => {
         await limitByIp(c.env.RECORD_READ_LIMIT, c.req.raw);
         const asOf = afterWrite ? null : await this.#shield.absentAt(c.env, subject, waitUntil);
-        if (asOf !== null) return { value: null, asOf, unsettled: true };
+        if (asOf !== null) return { value: null, asOf, unsettled: true, isPending: true };
         const value = await this.source.read(c.env, subject);
         if (value === null) waitUntil(this.#shield.countMiss(c.env));
         return { value, unsettled: value !== null && (this.source.isUnsettled?.(value) ?? false) };
@@ -48,7 +48,7 @@ export class RecordReadings<T> {
     return { record: value, freshness };
   }
 
-  /** For a public read that is not cached, and must not be answered from an old list. A miss is null, or a 404. */
+  /** For a public call that is not cached, and must not be answered from an old list. A miss is null, or a 404. */
   async ask<Reply>(c: Context<AppEnv>, subject: string, read: () => Promise<Reply>): Promise<Reply> {
     const waitUntil = (work: Promise<unknown>) => c.executionCtx.waitUntil(work);
     await limitByIp(c.env.RECORD_READ_LIMIT, c.req.raw);

@@ -11,6 +11,8 @@ export async function checkFollower(env: Env): Promise<Pick<Check, "result" | "d
   if (ageMs < MAX_HEARTBEAT_AGE_MS)
     return { result: "ok", detail: `Its heartbeat is ${Math.round(ageMs / 1000)} s old. ${waiting}` };
   if (heartbeatAt === null && problem === null) return { result: "ok", detail: `It is starting. ${waiting}` };
-  const cause = problem ? `${problem}; RPC_URLS has to allow eth_getLogs` : "KV does not have all its copies yet";
+  const cause = problem
+    ? `${problem} (it needs eth_getLogs, and some room in the rate limit of RPC_URLS)`
+    : "KV does not have all its copies yet";
   return { result: "warning", detail: `It is behind, so badges read the chain: ${cause}. ${waiting}` };
 }

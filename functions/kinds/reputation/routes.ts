@@ -40,6 +40,7 @@ export const reputationRoutes = [
     },
     async ({ env, request, body }) => {
       const agent = await reputationsOf(env).registerSelf(body, clientNetwork(request));
+      await reputationReadings.drop(agent.sid);
       return {
         ...agent,
         api_key_prefix: apiKeyPrefix(agent.api_key),
@@ -57,7 +58,11 @@ export const reputationRoutes = [
       reply: replies.registeredSchema,
       statuses: { ...REGISTERED, 429: describeQuota(limits.LOGGED_CHANGES.operator) },
     },
-    ({ env, caller, body }) => reputationsOf(env).register(publisherOf(caller), body),
+    async ({ env, caller, body }) => {
+      const agent = await reputationsOf(env).register(publisherOf(caller), body);
+      await reputationReadings.drop(agent.sid);
+      return agent;
+    },
   ),
 
   route(

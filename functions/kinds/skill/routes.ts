@@ -132,10 +132,11 @@ export const skillRoutes = [
         503: "GitHub could not be read, which is no mismatch",
       },
     },
-    async ({ env, request, params, body }) => {
+    async ({ c, env, request, params: { id }, body }) => {
       const source = parseGitHubUrl(body.sourceUrl, body.sourceRef);
       if (!source) throw new InvalidInput("sourceUrl: must be a link to a file, a folder or a repository on GitHub");
-      return compareOnGitHub(env, source, await skillsOf(env).beginComparison(params.id, clientNetwork(request)));
+      const certified = await skillReadings.ask(c, id, () => skillsOf(env).beginComparison(id, clientNetwork(request)));
+      return compareOnGitHub(env, source, certified);
     },
   ),
 
@@ -159,8 +160,8 @@ export const skillRoutes = [
         429: describeQuota(limits.FLAGS),
       },
     },
-    async ({ env, request, params: { id }, body }) => {
-      const flag = await skillsOf(env).flag(id, body, clientNetwork(request));
+    async ({ c, env, request, params: { id }, body }) => {
+      const flag = await skillReadings.ask(c, id, () => skillsOf(env).flag(id, body, clientNetwork(request)));
       await skillReadings.drop(id);
       return flag;
     },

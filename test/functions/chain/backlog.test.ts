@@ -44,6 +44,16 @@ test("a revocation goes before other subjects' writes", async () => {
   await sql("CHAIN_WRITER", "DELETE FROM writes WHERE state = 'queued'");
 });
 
+test("and takes along an earlier write of its subject that returns to the queue", async () => {
+  const row =
+    "INSERT INTO writes (id, lane, contract, data, state, due_at, rank) VALUES (?, 'domain:back', '0x', '0x', ?, ?, ?)";
+  await sql("CHAIN_WRITER", row, "attest:back", "set aside", FAR_OFF, 1);
+  await sql("CHAIN_WRITER", row, "revoke:back", "queued", FAR_OFF, -2);
+  await issuer.admin("POST", "/failures/retry");
+  expect(await sql("CHAIN_WRITER", "SELECT rank FROM writes WHERE id = 'attest:back'")).toEqual([{ rank: -2 }]);
+  await sql("CHAIN_WRITER", "UPDATE writes SET state = 'withdrawn', has_turn = 0 WHERE lane = 'domain:back'");
+});
+
 test("and before their values in KV and their entries in the log", async () => {
   const gate = { type: "gate", target: { hash: `0x${"0".repeat(64)}` }, keepsReadings: true };
   const { statement, signatures } = await issuer.json(`/api/marks/domain/${domain}/proof`);

@@ -3,6 +3,7 @@ import { listOf, SubjectList } from "../../../functions/marks/subject-list.ts";
 import { newClient } from "../../support/account.ts";
 import { manifestOf } from "../../support/kinds/cards.ts";
 import { fiveMarks } from "../../support/kinds/five-marks.ts";
+import { newAgent } from "../../support/kinds/reputation.ts";
 import { useTwoLocations } from "../../support/two-locations.ts";
 
 const { near, far, web } = useTwoLocations();
@@ -38,6 +39,15 @@ test("a flood of unknown subjects from many addresses stops short of the registr
       expect(await statusOf(far, `/api/marks/${kind}/${subjects[kind]}${end}`)).toBe(200);
   }
 
+  const before = await near.control("objectCalls", "SKILLS");
+  for (const [path, body] of [
+    [`/sigma/v1/certificates/${hex(1, 24)}/flag`, { walletAddress: `0x${"1".repeat(40)}` }],
+    [`/api/v1/public/certificates/${hex(1, 24)}/compare-skill-from-github`, { sourceUrl: "https://github.com/a/b" }],
+  ])
+    expect((await far.request("POST", path, { headers: newClient(), body })).status).toBe(429);
+  expect(await near.control("objectCalls", "SKILLS")).toBe(before);
+
+  expect(await statusOf(far, `/score/${(await newAgent(far)).sid}/public`)).toBe(200);
   const { body } = await far.request("POST", "/api/trust", { token: owner.apiKey, body: manifestOf() });
   expect(await statusOf(far, `/api/trust/${body.agentId}`)).toBe(200);
   await Promise.all([near, far].map((location) => location.advanceClock(21)));

@@ -6,14 +6,14 @@ import type { Hex } from "../../../../shared/hex.ts";
 import type { Attestation } from "../../../../shared/kinds/domain/attestation.ts";
 import { readLatest } from "../../../../shared/kinds/domain/attestation-contract.ts";
 import { rpcOf } from "../../../chain/connection.ts";
-import { blockTag, type Header, headerOf, readLogs, widestRange } from "../../../chain/logs.ts";
+import { blockTag, type Header, headerOf, readLogs, servesLogs, widestRange } from "../../../chain/logs.ts";
 import { logProblem } from "../../../http/log-problem.ts";
 import { backoffMs } from "../../../outbound/waiting.ts";
 import type { Env } from "../../../settings/env.ts";
 import { setting } from "../../../settings/settings.ts";
 import type { Database } from "../../../store/database.ts";
 import { randomHex } from "../../../store/secrets.ts";
-import type { CopyStore, Progress, RoundNotes } from "./copy-store.ts";
+import type { CopyStore, Point, Progress, RoundNotes, Scan } from "./copy-store.ts";
 import { sourceOf, writeHeartbeat } from "./heartbeat.ts";
 
 const RPC_TIMEOUT_MS = 8000;
@@ -22,7 +22,9 @@ const REVOKED = toEventSelector("Revoked(bytes32,bytes32,string)");
 const RESCAN_MS = 120_000;
 /** So many heads in a row below the last one are a shorter chain, and no longer a node that lags. */
 const LOW_HEADS = 3;
-const SCANS_A_ROUND = 50;
+const CALLS_A_ROUND = 50;
+/** After so many in a row, the provider may have dropped the logs that are next. */
+const FAILURES_BEFORE_PROBE = 3;
 // A node may keep the state of only 128 blocks. The object has six connections, and KV needs some.
 const READS = { aRound: 200, atOnce: 4 };
 // KV takes one write a second for each key.
@@ -111,7 +113,7 @@ export class Follower {
     const progress = await this.#scan(resumed || (await this.#begin(head, contract)), { head, at }, contract);
     if (!progress) return false;
     try {
-      return await this.#read(head, contract);
+      return await this.#read(head, progress.scanned, contract);
     } finally {
       await this.#beat(progress);
     }
@@ -127,13 +129,16 @@ export class Follower {
       );
   }
 
-  /** Not after a reorganization of settled blocks, nor where reading every target takes fewer calls than catching up. */
-  async #leadsTo(head: Header, { source, settled }: Progress, { rpc }: Contract): Promise<boolean> {
+  /** Not after a reorganization of settled blocks, nor where catching up cannot be done, or takes more calls than reading every target. */
+  async #leadsTo(head: Header, { source, settled, unfinished }: Progress, contract: Contract): Promise<boolean> {
     const { env, copies } = this.#context;
     if (source !== sourceOf(env) || head.number < settled.number) return false;
-    const scans = (head.number - settled.number - setting(env, "REORG_DEPTH_BLOCKS")) / this.#notes.logRange.blocks;
-    if (scans > 10 * SCANS_A_ROUND && scans > copies.count("all", Math.ceil(scans))) return false;
-    return (await headerOf(rpc, settled.number)).hash === settled.hash;
+    const [next, deepest] = [unfinished?.from ?? settled.number + 1, head.number - setting(env, "REORG_DEPTH_BLOCKS")];
+    const calls = (deepest - next) / this.#notes.logRange.blocks;
+    if (calls > 10 * CALLS_A_ROUND && calls > copies.count("all", Math.ceil(calls))) return false;
+    const mayBeDropped = this.#notes.failures >= FAILURES_BEFORE_PROBE && next < deepest;
+    if (mayBeDropped && !(await servesLogs(contract, next)) && (await servesLogs(contract, deepest))) return false;
+    return (await headerOf(contract.rpc, settled.number)).hash === settled.hash;
   }
 
   /** A new run needs no history: each target is read from the chain until it has a copy of this run. */
@@ -159,34 +164,45 @@ export class Follower {
   ): Promise<Progress | null> {
     const { env, db, copies } = this.#context;
     const deepest = head.number - setting(env, "REORG_DEPTH_BLOCKS");
-    const { settled, scanned: rightUntil, ripening } = progress;
-    const isRipe = at - ripening.at >= RESCAN_MS;
-    const toSettle = Math.min(ripening.block, deepest);
-    // Its hash is taken before its events, so that a reorganization in between shows in the next round.
-    const next = isRipe && toSettle > settled.number ? await headerOf(contract.rpc, toSettle) : settled;
+    const { scanned: rightUntil, ripening } = progress;
+    const scan = progress.unfinished ?? (await this.#newScan(progress, { deepest, at }, contract));
 
-    for (let from = settled.number + 1, scans = 1; from <= head.number; scans++) {
+    for (let from = scan.from, calls = 1; from <= head.number; calls++) {
       const { to, logs } = await readLogs(contract, { from, last: head.number, range: this.#notes.logRange });
       const events = logs.flatMap(({ id, block, topics: [name, targetHash, artifactHash] }) =>
         // The contract's other events, about its writer, have fewer topics.
         targetHash && artifactHash ? { id, block, targetHash, isRevocation: name === REVOKED } : [],
       );
-      db.transaction(() => copies.noteEvents(events, { from, to, rightUntil }));
-      if (scans >= SCANS_A_ROUND && to < deepest) {
-        copies.save({ ...progress, settled: await headerOf(contract.rpc, to) });
-        return null;
-      }
+      db.transaction(() => {
+        copies.noteEvents(events, { from, to, rightUntil });
+        // The newest blocks are always asked about in the round that vouches for them.
+        if (to < deepest) copies.save({ ...progress, unfinished: { ...scan, from: to + 1 } });
+      });
+      if (calls >= CALLS_A_ROUND && to < deepest) return null;
       from = to + 1;
     }
     const scanned = { block: head.number, at };
     return db.transaction(() => {
       copies.noteEvents([], { from: head.number + 1, to: Number.MAX_SAFE_INTEGER, rightUntil });
-      return copies.save({ ...progress, settled: next, scanned, ripening: isRipe ? scanned : ripening });
+      const [settled, unfinished] = [scan.settles, undefined];
+      return copies.save({ ...progress, settled, scanned, ripening: scan.isRipe ? scanned : ripening, unfinished });
     });
   }
 
+  async #newScan(
+    { settled, ripening }: Progress,
+    { deepest, at }: { deepest: number; at: number },
+    { rpc }: Contract,
+  ): Promise<Scan> {
+    const isRipe = at - ripening.at >= RESCAN_MS;
+    const toSettle = Math.min(ripening.block, deepest);
+    // Its hash is taken before its events, so that a reorganization in between shows in the next round.
+    const settles = isRipe && toSettle > settled.number ? await headerOf(rpc, toSettle) : settled;
+    return { from: settled.number + 1, isRipe, settles };
+  }
+
   /** At the scanned head, so that no copy is of a block whose events are unknown. False where more are waiting. */
-  async #read(head: Header, contract: Contract): Promise<boolean> {
+  async #read(head: Header, readAt: Point, contract: Contract): Promise<boolean> {
     const { copies, publish } = this.#context;
     const waiting = copies.toRead(READS.aRound);
     if (waiting.length === 0) return true;
@@ -201,10 +217,9 @@ export class Follower {
       throw new Unavailable("the chain was reorganized while it was read");
 
     const isTaken = await publish(() =>
-      [...found].map(([hash, attestation]) => {
+      [...found].flatMap(([hash, attestation]) => {
         const isEnded = ends(copies.copyOf(hash), attestation);
-        copies.setCopy(hash, attestation, { isEnded });
-        return { hash, isEnded };
+        return copies.setCopy(hash, attestation, { isEnded, readAt }) ? { hash, isEnded } : [];
       }),
     );
     for (const reader of readers) if (reader.status === "rejected") throw reader.reason;

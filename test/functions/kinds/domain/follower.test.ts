@@ -35,6 +35,11 @@ async function followed() {
   await eventually(async () => expect((await stored(HEARTBEAT))?.at).toBeGreaterThan(now));
 }
 
+async function settleAll() {
+  await near.chain.call("anvil_mine", 20);
+  for (const _ of [1, 2, 3]) await advanceClocks(121).then(followed);
+}
+
 async function copiedDomain() {
   const domain = await near.verifiedDomain();
   await eventually(async () => expect((await stored(keyOf(domain))).mined?.attestation).toBeTruthy());
@@ -190,6 +195,22 @@ describe("a reorganization", () => {
     expect(await view(domain)).toMatchObject({ status: "unverified", reads: 1 });
   });
 
+  test("is not missed because a lagging node has left its event out just before", async () => {
+    const domain = uniqueDomain();
+    await near.subscribe(domain);
+    const snapshot = await near.chain.call("evm_snapshot");
+    await (await byHand()).attest(domain);
+    await followed();
+    near.rpc.intercept = ({ method }) => (method === "eth_getLogs" ? { result: [] } : undefined);
+    await followed();
+    expect((await stored(keyOf(domain))).mined.attestation).not.toBeNull();
+    await near.chain.call("evm_revert", snapshot);
+    await near.chain.call("anvil_mine", 3);
+    near.rpc.intercept = undefined;
+    await followed();
+    expect(await view(domain)).toMatchObject({ status: "unverified" });
+  });
+
   test("of settled blocks ends the run, and with it every copy", async () => {
     const [undone, kept] = [uniqueDomain(), await copiedDomain()];
     await near.subscribe(undone);
@@ -235,6 +256,69 @@ describe("with a provider", () => {
     await followed();
     near.rpc.intercept = unkindNode(near.chain, { lag: { every: 7, blocks: 3 } }).intercept;
     await eventually(async () => expect((await stored(keyOf(domain))).mined.attestation.revoked).toBe(true));
+  });
+
+  test("that answers one call from a fork without the revocation, the copy is put right", async () => {
+    const domain = await copiedDomain();
+    await settleAll();
+    const before = toHex(await head());
+    let misled = 0;
+    near.rpc.intercept = async ({ method, params }) => {
+      const isRead = method === "eth_call" && params[1] !== "latest";
+      if (isRead && params[0].data.includes(hashTarget(domain).slice(2)) && !misled++)
+        return { result: await near.chain.call("eth_call", params[0], before) };
+    };
+    await (await byHand()).revoke(domain);
+    await followed();
+    expect([misled, (await stored(keyOf(domain))).mined.attestation.revoked]).toEqual([1, false]);
+    expect(await view(domain)).toMatchObject({ status: "unverified", reads: 1 });
+    for (const _ of [1, 2]) await settleAll();
+    await advanceClocks(DAY).then(followed);
+    expect(await view(domain)).toMatchObject({ status: "unverified", reads: 0 });
+    // The second reading differed, the third agreed, and there it ends.
+    await settleAll();
+    expect(misled).toBe(3);
+  });
+
+  test("that caps the range, limits the rate and once leaves an event out, it catches up and finds the event", async () => {
+    const domain = await copiedDomain();
+    await settleAll();
+    const { run } = await stored(HEARTBEAT);
+    near.rpc.intercept = failLogs;
+    await near.chain.call("anvil_mine", 100);
+    await (await byHand()).revoke(domain);
+    const revokedIn = await head();
+    await near.chain.call("anvil_mine", 200);
+    let [calls, asked] = [0, 0];
+    near.rpc.intercept = ({ method, params }) => {
+      if (method !== "eth_getLogs") return;
+      const [from, to] = [Number(params[0].fromBlock), Number(params[0].toBlock)];
+      if (++calls % 30 === 0) return new Response("slow down", { status: 429 });
+      if (to - from >= 5) return { error: { code: -32000, message: "block range is too wide" } };
+      if (from <= revokedIn && revokedIn <= to && !asked++) return { result: [] };
+    };
+    await eventually(async () => {
+      await advanceClocks(1);
+      expect((await stored(keyOf(domain))).mined).toMatchObject({ run, attestation: { revoked: true } });
+    });
+  });
+
+  test("that has dropped the logs of an outage, it begins a new run", async () => {
+    const domain = await copiedDomain();
+    const { run } = await stored(HEARTBEAT);
+    near.rpc.intercept = failLogs;
+    await (await byHand()).revoke(domain);
+    await near.chain.call("anvil_mine", 200);
+    const oldest = (await head()) - 128;
+    near.rpc.intercept = ({ method, params }) =>
+      method === "eth_getLogs" && Number(params[0].fromBlock) < oldest
+        ? { error: { code: 4444, message: "pruned history unavailable" } }
+        : undefined;
+    await eventually(async () => {
+      await advanceClocks(1);
+      expect((await stored(keyOf(domain))).mined.attestation.revoked).toBe(true);
+    });
+    expect((await stored(keyOf(domain))).mined.run).not.toBe(run);
   });
 
   test.each([{ result: null }, { result: [{}] }, { result: "0x" }])(
