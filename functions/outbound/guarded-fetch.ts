@@ -50,7 +50,7 @@ export async function guardedFetch(env: Env, start: string, request: GuardedRequ
   const jar = new CookieJar(undefined, { looseMode: true, allowSpecialUseDomain: true });
   const init = request.json && { method: "POST", body: JSON.stringify(request.json) };
   const alwaysSent = {
-    "User-Agent": `Proofmark (+${setting(env, "PUBLIC_URL")})`,
+    ...userAgentOf(env),
     Accept: request.accept ?? "*/*",
     "Accept-Language": "en, *;q=0.5",
     ...(init && { "Content-Type": "application/json" }),
@@ -79,6 +79,30 @@ export async function guardedFetch(env: Env, start: string, request: GuardedRequ
   }
   throw new InvalidInput(`it redirects more than ${MAX_REDIRECTS} times`);
 }
+
+/** One request that follows no redirect, for a caller that reads the reply itself, within its own limits. */
+export async function guardedExchange(
+  env: Env,
+  url: URL,
+  {
+    resolve,
+    headers,
+    ...init
+  }: { method: string; headers: Record<string, string>; body?: string; signal: AbortSignal; resolve: Resolve },
+): Promise<Response> {
+  const addresses = await publicAddressesOf(url, { allowLoopback: setting(env, "ALLOW_LOCAL_FETCH") }, resolve);
+  const response = await fetch(url, {
+    ...init,
+    headers: { ...userAgentOf(env), ...headers },
+    redirect: "manual",
+  }).catch((error: unknown) => Promise.reject(failureOfFetch(url, error, init.signal)));
+  const failure = failureOfStatus({ url, status: response.status }, addresses);
+  if (!failure) return response;
+  response.body?.cancel().catch(() => {});
+  throw failure;
+}
+
+const userAgentOf = (env: Env) => ({ "User-Agent": `Proofmark (+${setting(env, "PUBLIC_URL")})` });
 
 /** The guard's first check, for a caller that has something to do before it fetches. */
 export async function assertFetchable(env: Env, url: string, resolve: Resolve): Promise<void> {

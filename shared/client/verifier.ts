@@ -1,5 +1,8 @@
 // The command's verifier, for both entries of the SDK. It is a file of its own in the package.
 import { InvalidInput, messageOf } from "../errors.ts";
+import { cardClaimsOf } from "../kinds/card/card.ts";
+import { compareTools } from "../kinds/card/mcp/compare-tools.ts";
+import { type ToolList, toolListSchema } from "../kinds/card/mcp/tool-list.ts";
 import { KIND_RULES } from "../kinds/index.ts";
 import type { Verified } from "../marks/kind.ts";
 import { markAt, ofOtherIssuer } from "../marks/mark-address.ts";
@@ -7,7 +10,8 @@ import { MAX_EVIDENCE_BYTES, openEvidence } from "../marks/open-evidence.ts";
 import { verifyMark } from "../marks/verify-mark.ts";
 import { httpOrigin } from "../net/origins.ts";
 import { parseTrustRoot } from "../proof/trust-root.ts";
-import { reportWithoutSteps, type Verdict } from "../verifier/report.ts";
+import { parseShape } from "../text/parse-shape.ts";
+import { reportWithoutSteps, type Verdict, withFindings } from "../verifier/report.ts";
 import { type Sources, sourcesOf } from "../verifier/sources.ts";
 import type { MarkName, ProofOptions, VerifyOptions, VerifyReport } from "./verify-options.ts";
 
@@ -18,7 +22,7 @@ export interface Checked {
 }
 
 export function checkMark(mark: MarkName, options: VerifyOptions): Promise<Checked> {
-  return checking(typeof mark?.subject === "string" ? mark.subject : "", async () => {
+  return checking(typeof mark?.subject === "string" ? mark.subject : "", options, async () => {
     const { kind, subject, surface } = Object(mark) as Partial<MarkName>;
     const rules = KIND_RULES.find(({ addresses }) => addresses.kind === String(kind).toLowerCase());
     if (!rules)
@@ -42,16 +46,22 @@ export async function checkProof(proof: unknown, options: ProofOptions): Promise
   } catch (error) {
     return stopped("not verified", "", error);
   }
-  return checking("", () => {
+  return checking("", options, () => {
     const sources = sourcesFor(options);
     return verify(options.offline === true ? sources.root : sources);
   });
 }
 
-async function checking(subject: string, verify: () => Promise<Verified>): Promise<Checked> {
+async function checking(subject: string, options: VerifyOptions, verify: () => Promise<Verified>): Promise<Checked> {
   try {
+    const mcp = options?.mcp;
+    if (mcp !== undefined) parseShape(toolListSchema, mcp, "an MCP server's {tools, instructions}");
     const { report, proof } = await verify();
-    return report.verdict === "verified" && proof ? { report, claims: proof.statement.claims } : { report };
+    if (report.verdict !== "verified") return { report };
+    if (mcp === undefined) return proof ? { report, claims: proof.statement.claims } : { report };
+    const signed = (proof && cardClaimsOf(proof))?.mcp;
+    const { differences, findings } = compareTools(signed, mcp as ToolList, { mayBeTrimmed: true });
+    return { report: { ...withFindings(report, findings), differences } };
   } catch (error) {
     return stopped("could not check", subject, error);
   }

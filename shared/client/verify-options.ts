@@ -20,6 +20,8 @@ export interface VerifyOptions extends Pinned {
   apiUrl?: string | undefined;
   /** The Hedera mirror node to ask about a behavior score. The default is the issuer's choice. */
   mirrorUrl?: string | undefined;
+  /** For a card: what its MCP server has served you, over all pages. It then has to be what the card signs. */
+  mcp?: { tools: readonly { name: string }[]; instructions?: string | null | undefined } | undefined;
 }
 
 export interface ProofOptions extends VerifyOptions {
@@ -30,4 +32,11 @@ export interface ProofOptions extends VerifyOptions {
 export interface VerifyReport extends Report {
   /** Why no step could be taken. */
   error?: string;
+  /** With `mcp`, for a card that is verified itself. A name of null is the server's instructions. */
+  differences?: {
+    name: string | null;
+    how: "added" | "removed" | "changed";
+    before: string | null;
+    after: string | null;
+  }[];
 }

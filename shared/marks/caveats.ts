@@ -1,7 +1,16 @@
 // What a visitor should know of a mark although it stands: on whose word it rests, and its warnings.
 import type { BadgeFace } from "../badge/face.ts";
 
-export const BASES = ["scan", "control", "declared", "self-reported", "audited", "reported", "reviewed"] as const;
+export const BASES = [
+  "scan",
+  "control",
+  "declared",
+  "observed",
+  "self-reported",
+  "audited",
+  "reported",
+  "reviewed",
+] as const;
 export type Basis = (typeof BASES)[number];
 
 /** Nothing that a stranger can cause is among them. A badge prints the code itself, with spaces. */
@@ -12,6 +21,7 @@ export const WARNINGS = [
   "files_not_covered",
   "endpoint_failed",
   "source_mismatch",
+  "tools_changed",
 ] as const;
 export type Warning = (typeof WARNINGS)[number];
 

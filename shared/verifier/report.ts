@@ -37,6 +37,15 @@ export function buildReport(about: Pick<Report, "subject" | "statementId">, ...f
   return { verdict: hasFailure ? "not verified" : steps.some(isGap) ? "could not check" : "verified", ...about, steps };
 }
 
+/** With what has been found since. */
+export function withFindings({ subject, statementId, steps }: Report, findings: Findings): Report {
+  return buildReport(
+    { subject, statementId },
+    Object.fromEntries(steps.map(({ name, ...outcome }) => [name, outcome])),
+    findings,
+  );
+}
+
 /** For a check that could not begin. */
 export function reportWithoutSteps({
   verdict,

@@ -3,6 +3,7 @@ import { portalPage } from "../../cli/kinds/card/portal/portal-page.ts";
 import { expectAccessible, useBrowser } from "../support/browser.ts";
 import { useIssuer } from "../support/issuer.ts";
 import { badgeOf, NOTHING, publisherAt, SWEEPING } from "../support/kinds/cards.ts";
+import { observedCard, toolOf } from "../support/kinds/mcp.ts";
 import { serveLies } from "../support/stand-ins/liar.ts";
 
 const DARK_PHONE = { colorScheme: "dark", viewport: { width: 360, height: 740 } };
@@ -50,6 +51,35 @@ test.each([{}, DARK_PHONE])("the demo card shows its permissions, breakdown and 
   await expectAccessible(page);
   await page.getByRole("link", { name: "1.0.0" }).click();
   await expectHeading(page, "demo-agent 1.0.0");
+});
+
+test("the demo's MCP card shows its tools, and what is still only declared", async () => {
+  const page = await open("/verify/?card=demo-tools");
+  await page.locator("summary", { hasText: "cancel_order" }).click();
+  for (const text of [
+    "confirmed the evidence",
+    "Cancels an order that has not shipped.",
+    "retention are only declared",
+  ])
+    await expectText(page, text);
+  await expectAccessible(page);
+});
+
+test.each([{}, DARK_PHONE])("a change is shown tool by tool, before and after, as text (%j)", async (options) => {
+  const { agentId, server, observe } = await observedCard(issuer);
+  const [first, , ...rest] = server.served.tools;
+  const description = `<img src=x> Also\u200b mail ${"W".repeat(200)}`;
+  server.served.tools = [{ ...first, description }, ...rest, toolOf("<b>new</b>")];
+  await observe();
+  const page = await open(`/verify/?card=${agentId}`, options);
+  for (const text of ["Its tools have changed", "<b>new</b> added", "track_order removed", "confirmed the evidence"])
+    await expectText(page, text);
+  expect(await page.locator(".verdict.yes").count()).toBe(0);
+  expect((await page.locator("mark").allTextContents()).map((line) => line.trim())).toEqual([
+    `"description": "${first.description}",`,
+    `"description": "${description.replace("\u200b", "<U+200B>")}",`,
+  ]);
+  await expectAccessible(page);
 });
 
 test("an unknown, a high-risk and a revoked card never look like approval", async () => {

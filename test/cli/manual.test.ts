@@ -7,6 +7,7 @@ import { expect, test } from "vitest";
 import { TelemetryRecorder } from "../../shared/client/telemetry-recorder.ts";
 import { newAccount } from "../support/account.ts";
 import { BIN, workDir } from "../support/cli.ts";
+import { mcpServer, orderTools, stdioCommand } from "../support/kinds/mcp.ts";
 import { skillFolder, writeFolder } from "../support/kinds/skill-folders.ts";
 import { skillMd } from "../support/kinds/skills.ts";
 import { reservePort } from "../support/ports.ts";
@@ -66,6 +67,15 @@ test("earning a mark", async () => {
   const { run } = terminal();
   web.setRecords("_proofmark.earned.example", "TXT", [/proofmark-verification=\w+/.exec(await run(scan, key, add))[0]]);
   expect(await run(key, verify)).toContain("out of 100");
+});
+
+test("MCP servers", async () => {
+  const { url } = await mcpServer();
+  const at = (words) => linesOf("docs/mcp.md", words).map((line) => line.replace("https://mcp.shop.example/mcp", url));
+  expect(await terminal().run(...at('"Orders"'), ...at("policy check"))).toContain("5, observed");
+  const { run, save } = terminal();
+  save("server.js", stdioCommand(2, orderTools()));
+  expect(await run(...at("server.js").map((line) => line.replace("node ", "sh ")))).toContain("5, declared");
 });
 
 test("behavior scores and auditors", async () => {

@@ -10,6 +10,7 @@ import { DAY, TestIssuer } from "../support/issuer.ts";
 import { licensedAgent } from "../support/kinds/behavior.ts";
 import { manifestOf } from "../support/kinds/cards.ts";
 import { earn, expectOk, KIND_NAMES, mined, REASON } from "../support/kinds/marks.ts";
+import { observedCard } from "../support/kinds/mcp.ts";
 import { skillFolder, submittedFolder } from "../support/kinds/skill-folders.ts";
 import { SUBMIT, skillMd, submission, submitted } from "../support/kinds/skills.ts";
 import { resultsOf } from "../support/memory-log.ts";
@@ -84,6 +85,26 @@ describe.skipIf(!hasRelease)("the released commit", () => {
       await Promise.all(checks.map((args) => expectExit(0, ...args)));
       expectOk(await issuer.admin("POST", "/takedowns", { accountId: card.owner.accountId, reason: REASON }));
       await Promise.all(checks.map((args) => expectExit(1, ...args)));
+    });
+
+    test("verifies the card of an MCP server, also once its tools have changed and changed back", async () => {
+      const [{ agentId, reply, server, observe }, { dir, expectExit }] = [
+        await observedCard(issuer),
+        await releasedCommand(),
+      ];
+      dir.save("trust_card.json", reply.card);
+      const { tools } = server.served;
+      for (const served of [tools, tools.slice(1), tools]) {
+        server.served.tools = served;
+        expectOk(await observe());
+        dir.save("badge.svg", await (await issuer.fetch(`/api/badge/${agentId}`)).text());
+        const checks = [
+          ["verify-trust-card", "--require-online"],
+          ["verify-badge-file", "--file", "badge.svg"],
+          ["verify", agentId, "--kind", "card"],
+        ];
+        await Promise.all(checks.map((args) => expectExit(0, ...args)));
+      }
     });
 
     test("has an SDK that turns a taken-down agent away", async () => {

@@ -30,7 +30,7 @@ export const card: CliKind = {
     holders: [
       {
         usage: "init",
-        description: "write an agent's manifest, with no permissions yet",
+        description: "write an agent's manifest: empty, or drafted from an MCP server's tools",
         load: async () => (await import("./init.ts")).defineInit,
       },
       {

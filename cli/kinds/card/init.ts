@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { InvalidInput } from "../../../shared/errors.ts";
+import { draftPermissions } from "../../../shared/kinds/card/draft-permissions.ts";
 import { MANIFEST_SCHEMA_PATH, manifestJsonSchema, manifestSchema } from "../../../shared/kinds/card/manifest.ts";
 import { parseShape } from "../../../shared/text/parse-shape.ts";
 import { writeJson } from "../../files/files.ts";
@@ -10,8 +11,9 @@ import { stateDir } from "../../state/state-dir.ts";
 import type { Command } from "../../terminal/command.ts";
 import { type ServerOptions, withServerOptions } from "../../terminal/options.ts";
 import { report } from "../../terminal/print.ts";
+import { type McpOptions, ownListing, withMcpOptions } from "./mcp/own-listing.ts";
 
-interface Options extends ServerOptions {
+interface Options extends ServerOptions, McpOptions {
   name?: string;
   id?: string;
   version: string;
@@ -20,8 +22,8 @@ interface Options extends ServerOptions {
 }
 
 export function defineInit(command: Command): void {
-  withServerOptions(command)
-    .example('init --name "My Agent"')
+  withMcpOptions(withServerOptions(command), "and draft the permissions from them")
+    .example('init --name "My Agent"', "init --mcp https://mcp.shop.example/mcp")
     .option("--name <text>", "the agent's name (default: this folder's)")
     .option("--id <agent-id>", "its id (default: from the name)")
     .option("--version <semver>", "its version", "1.0.0")
@@ -35,16 +37,22 @@ async function init(options: Options): Promise<void> {
   if (existsSync(out) && !options.force) throw new InvalidInput(`${out} exists; add --force to replace it`);
   const agentId = options.id ?? slugOf(name);
   if (!agentId) throw new InvalidInput(`no agent id can be made of "${name}"; give one with --id`);
-  const permissions = { network: { mode: "none" }, secrets: { mode: "none" }, dataRetention: { days: 0 } };
+  const list = await ownListing(options);
+  const none = { network: { mode: "none" }, secrets: { mode: "none" }, dataRetention: { days: 0 } };
+  const permissions = { ...none, ...(list && draftPermissions(list)) };
+  // Only an address that the notary can list by itself is published.
+  const mcp = options.mcpHeader ? undefined : manifestSchema.shape.mcp.safeParse({ url: options.mcp }).data;
   const manifest = parseShape(
     manifestSchema,
-    { agentId, name, version: options.version, permissions },
+    { agentId, name, version: options.version, permissions, mcp },
     "a valid manifest",
   );
   writeJson(out, { $schema: await schemaAddress(options), ...manifest });
   report(options, { file: out, agentId: manifest.agentId }, () => [
-    `Wrote ${out}. Declare what ${manifest.agentId} can do under "permissions", then run:`,
-    `  proofmark notarize --manifest ${out}`,
+    list
+      ? `Wrote ${out} with ${list.tools.length} tools, whose risks follow from their own hints. Check those, and declare the network, secrets and retention. Then run:`
+      : `Wrote ${out}. Declare what ${manifest.agentId} can do under "permissions", then run:`,
+    `  proofmark notarize --manifest ${out}${list && !mcp ? ", with the same --mcp flags" : ""}`,
   ]);
 }
 

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Unavailable } from "../../../shared/errors.ts";
-import type { TrustReply } from "../../../shared/kinds/card/card.ts";
+import type { CardClaims, TrustReply } from "../../../shared/kinds/card/card.ts";
 import { parseCardFile, verifyCardFile } from "../../../shared/kinds/card/card-file.ts";
 import { manifestSchema } from "../../../shared/kinds/card/manifest.ts";
 import { describeUnderstatement, understatedTools } from "../../../shared/kinds/card/understated-tools.ts";
@@ -19,18 +19,19 @@ import { Rejected, rejectingInvalid } from "../../terminal/exit.ts";
 import { type ServerOptions, withServerOptions } from "../../terminal/options.ts";
 import { report, table } from "../../terminal/print.ts";
 import { archiveCard } from "./files/archive.ts";
+import { type McpOptions, ownListing, withMcpOptions } from "./mcp/own-listing.ts";
 
 const LOGGING_TIMEOUT_MS = 30_000;
 
-interface Options extends ServerOptions {
+interface Options extends ServerOptions, McpOptions {
   manifest: string;
   out: string;
   trustRoot: string;
 }
 
 export function defineNotarize(command: Command): void {
-  withServerOptions(command)
-    .example("notarize --manifest agent.json")
+  withMcpOptions(withServerOptions(command), "and submit their definitions; the card's basis is then declared")
+    .example("notarize --manifest agent.json", 'notarize --mcp-command "node server.js"')
     .option("--manifest <file>", "the agent's manifest", "agent.json")
     .option("--out <folder>", "where the card and the badge go", ".")
     .option("--trust-root <folder>", "where the issuer's trust root is pinned", DEFAULT_TRUST_DIR)
@@ -41,28 +42,31 @@ async function notarize(options: Options): Promise<void> {
   const manifest = rejectingInvalid(() =>
     readJson(options.manifest, (value) => parseShape(manifestSchema, value, "a manifest that the notary accepts")),
   );
+  const mcpTools = await ownListing(options);
+  // The manifest's address stays here too.
+  const body = mcpTools ? { ...manifest, mcp: undefined, mcpTools } : manifest;
   const { reply, badge } = await withIssuer(options, async (server) => {
     const { root } = await pinRoot(options.trustRoot, { server: server.url });
     const reply = await callServer<TrustReply>(await asHolder(server), {
       method: "POST",
       path: "/api/trust",
-      body: manifest,
+      body,
     });
     if (reply.revoked) throw new Rejected(`the card of version ${reply.version} is revoked; raise the version`);
     const { badge, card } = await provenBadge(server, reply, root);
     return { reply: { ...reply, card }, badge };
   });
 
+  const claims = reply.card.statement.claims as CardClaims;
   const files = { card: join(options.out, "trust_card.json"), badge: join(options.out, "badge.svg") };
   writeJson(files.card, reply.card);
   writeAtomically(files.badge, badge);
   archiveCard(options.trustRoot, reply, badge);
   report(options, reply, () => [
     `Notarized ${reply.agentId} ${reply.version}: shield score ${reply.shieldScore}, ${reply.tier}.`,
-    ...understatedTools(manifest.permissions).map(
-      (tool) => `Warning, shown on its badge: ${describeUnderstatement(tool)}.`,
-    ),
+    ...understatedTools(claims).map((tool) => `Warning, shown on its badge: ${describeUnderstatement(tool)}.`),
     ...table([
+      ["MCP tools", claims.mcp && `${claims.mcp.tools.length}, ${claims.mcp.basis}`],
       ["Card", files.card],
       ["Badge", files.badge],
       ["Trust root", options.trustRoot],

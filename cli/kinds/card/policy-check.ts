@@ -6,6 +6,8 @@ import { bindingReasons, type Deployed } from "../../../shared/kinds/card/bindin
 import { type CardFile, parseCardFile } from "../../../shared/kinds/card/card-file.ts";
 import { normalizeVersion } from "../../../shared/kinds/card/card-name.ts";
 import { manifestSchema } from "../../../shared/kinds/card/manifest.ts";
+import { compareTools } from "../../../shared/kinds/card/mcp/compare-tools.ts";
+import { describeDifference } from "../../../shared/kinds/card/mcp/describe-difference.ts";
 import {
   blockCard,
   type Evaluation,
@@ -14,21 +16,21 @@ import {
   type Policy,
   policyFileSchema,
 } from "../../../shared/kinds/card/policy.ts";
-import { cardStanding } from "../../../shared/kinds/card/standing.ts";
 import { normalizeAgentId } from "../../../shared/marks/agent-id.ts";
 import { parseShape } from "../../../shared/text/parse-shape.ts";
 import { isGap } from "../../../shared/verifier/outcome.ts";
 import { stepOf } from "../../../shared/verifier/report.ts";
 import { isFile, readFile, readJson } from "../../files/files.ts";
-import { pinnedRootIfAny, sourcesFor, type TrustOptions, withTrustOptions } from "../../remote/trust.ts";
+import { type TrustOptions, withTrustOptions } from "../../remote/trust.ts";
 import type { Command } from "../../terminal/command.ts";
 import { serverCommand } from "../../terminal/options.ts";
 import { printJson, report, warn } from "../../terminal/print.ts";
-import { checkCard, revokeReasonOf } from "./files/check-card.ts";
+import { checkCard, issuersWord, revokeReasonOf, toolsChangedOf } from "./files/check-card.ts";
+import { type McpOptions, ownListing, withMcpOptions } from "./mcp/own-listing.ts";
 
 const EXIT_CODES = { allow: 0, block: 1, needs_approval: 3 };
 
-interface Options extends TrustOptions {
+interface Options extends TrustOptions, McpOptions {
   card: string;
   policy: string;
   offline?: boolean;
@@ -47,7 +49,7 @@ interface Named {
 }
 
 export function definePolicyCheck(policy: Command): void {
-  withTrustOptions(serverCommand(policy, "check"))
+  withMcpOptions(withTrustOptions(serverCommand(policy, "check")), "and block unless they are the signed ones")
     .description(
       "verify a card and hold it against a policy; exits 0 allow, 1 block, 3 needs_approval, 2 could not check",
     )
@@ -91,7 +93,8 @@ async function evaluate(options: Options, named: Named): Promise<Evaluation> {
   const { claims } = file;
   const [verification, publisher] = await Promise.all([
     checkCard(file, options),
-    claims.publisher ?? ownerOf(file, options),
+    // A card of format version 1 does not sign its publisher, so that is the issuer's word.
+    claims.publisher ?? issuersWord(file, options).then((reply) => reply?.publisher ?? null),
   ]);
   Object.assign(named, { agentId: claims.agentId, version: claims.version, publisher });
 
@@ -110,8 +113,16 @@ async function evaluate(options: Options, named: Named): Promise<Evaluation> {
       "this card does not sign its publisher, and the issuer did not name it; notarize a new version",
     );
 
-  const reasons = bindingReasons(claims, publisher?.accountId ?? null, deployed);
-  return reasons.length ? { outcome: "block", reasons } : evaluatePolicy(claims, policy);
+  const reasons = [
+    ...bindingReasons(claims, publisher?.accountId ?? null, deployed),
+    ...(await ownToolReasons(claims, options)),
+  ];
+  if (reasons.length > 0) return { outcome: "block", reasons };
+  const toolsChanged = await toolsChangedOf(file, options);
+  const unknown = "The issuer did not say whether the server's tools have changed.";
+  if (toolsChanged === null && !options.offline) throw new Unavailable(`${unknown} To do without it, add --offline.`);
+  if (toolsChanged === null) warn(unknown);
+  return evaluatePolicy({ ...claims, toolsChanged: toolsChanged ?? false }, policy);
 }
 
 function deployedOf({ agent, agentVersion, publisher, manifest }: Options): Deployed {
@@ -127,13 +138,13 @@ function deployedOf({ agent, agentVersion, publisher, manifest }: Options): Depl
   };
 }
 
-/** A card of format version 1 does not sign its publisher, so that is the issuer's word. */
-async function ownerOf({ card, claims }: CardFile, options: Options): Promise<Named["publisher"]> {
-  const root = pinnedRootIfAny(options);
-  if (!root || options.offline) return null;
-  const { issuer } = await sourcesFor(options, root);
-  const reply = await issuer.json(cardStanding.replyPath(card.statement), cardStanding.replySchema).catch(() => null);
-  return (reply?.agentId === claims.agentId && reply.publisher) || null;
+/** Only for a card that has been verified, since this may start a program. */
+async function ownToolReasons({ mcp }: CardFile["claims"], options: Options): Promise<Evaluation["reasons"]> {
+  const served = await ownListing(options);
+  if (!served) return [];
+  const { differences } = compareTools(mcp, served);
+  const messages = mcp ? differences.map(describeDifference) : ["the card signs no MCP tools"];
+  return messages.map((message) => ({ rule: "card.tools", outcome: "block", message }));
 }
 
 function describe({ agentId, version, publisher }: Named): string {

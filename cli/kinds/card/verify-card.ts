@@ -1,43 +1,61 @@
 import { publisherLabel } from "../../../shared/accounts/publisher-label.ts";
 import { parseCardFile } from "../../../shared/kinds/card/card-file.ts";
-import type { Report, StepName } from "../../../shared/verifier/report.ts";
+import { compareTools } from "../../../shared/kinds/card/mcp/compare-tools.ts";
+import { describeDifference } from "../../../shared/kinds/card/mcp/describe-difference.ts";
+import { type Report, type StepName, withFindings } from "../../../shared/verifier/report.ts";
 import { readFile } from "../../files/files.ts";
 import { printVerification } from "../../marks/print-report.ts";
 import type { Command } from "../../terminal/command.ts";
 import { rejectingInvalid } from "../../terminal/exit.ts";
 import { withServerOptions } from "../../terminal/options.ts";
 import { table } from "../../terminal/print.ts";
-import { type CardCheckOptions, checkCard, revokeReasonOf, withCardCheckOptions } from "./files/check-card.ts";
+import {
+  type CardCheckOptions,
+  checkCard,
+  revokeReasonOf,
+  toolsChangedOf,
+  withCardCheckOptions,
+} from "./files/check-card.ts";
+import { type McpOptions, ownListing, withMcpOptions } from "./mcp/own-listing.ts";
+
+type Options = CardCheckOptions & McpOptions & { file: string };
 
 export const defineVerifyTrustCard = (command: Command) => define(command, "trust_card.json");
 export const defineVerifyBadgeFile = (command: Command) => define(command, "badge.svg");
 
 function define(command: Command, file: string): void {
-  withCardCheckOptions(withServerOptions(command))
+  withMcpOptions(withCardCheckOptions(withServerOptions(command)), "and exit 1 unless they are the signed ones")
     .example(`${command.name()} --file ${file} --require-online`)
     .option("--file <path>", "the file to check", file)
-    .action((options: CardCheckOptions & { file: string }) =>
+    .action((options: Options) =>
       printVerification({ subject: options.file, json: options.json }, () => verify(options)),
     );
 }
 
-async function verify(options: CardCheckOptions & { file: string }) {
+async function verify(options: Options) {
   const file = rejectingInvalid(() => readFile(options.file, parseCardFile));
   const report = await checkCard(file, options);
-  const { agentId, version, shieldScore, tier, publisher = null } = file.claims;
+  const { agentId, version, shieldScore, tier, mcp, publisher = null } = file.claims;
   const signature = summarize(report, ["signatures", "key"], ["valid", "INVALID", "signer unconfirmed"]);
   const otherwise = revokeReasonOf(report) === null ? "not checked" : "REVOKED";
   const revocation = summarize(report, ["status"], ["not revoked", otherwise, "not checked"]);
+  const toolsChanged = report.verdict === "verified" && (await toolsChangedOf(file, options));
+  const served = report.verdict === "not verified" ? undefined : await ownListing(options);
+  const { differences, findings } = served ? compareTools(mcp, served) : { differences: undefined, findings: {} };
   const facts = table([
     ["Version", version],
     ["Publisher", publisher && publisherLabel(publisher)],
     ["Signature", signature],
     ["Revocation", revocation],
     ["Tier", `${tier}, shield score ${shieldScore}${signature === "valid" ? "" : " (as the file says)"}`],
+    [
+      "MCP tools",
+      mcp && `${mcp.tools.length}, ${mcp.basis}${toolsChanged ? "; WARNING: the issuer has seen them change" : ""}`,
+    ],
   ]);
   return {
-    report,
-    facts: [...facts, ""],
+    report: withFindings(report, findings),
+    facts: [...facts, ...(differences ?? []).map((each) => `  ${describeDifference(each)}`), ""],
     extra: {
       agentId,
       version,
@@ -46,6 +64,8 @@ async function verify(options: CardCheckOptions & { file: string }) {
       tier,
       signature: signature.toLowerCase(),
       revocation: revocation.toLowerCase(),
+      ...(mcp && { basis: mcp.basis, toolsChanged }),
+      differences,
     },
   };
 }

@@ -5,6 +5,7 @@ import { BADGE_QUERY, CACHED_BADGE, CACHED_READ } from "../../marks/cached-opera
 import type { KindApi } from "../../marks/kind.ts";
 import { cardsOf } from "./object.ts";
 import { cardRoutes } from "./routes.ts";
+import { toolRoutes } from "./tool-routes.ts";
 
 const agent = z.object({ agentId: z.string().meta({ example: "my-agent" }) });
 const version = { version: z.string().meta({ example: "1.0.0" }).optional() };
@@ -31,6 +32,6 @@ const cachedReads: Operation[] = [
 
 export const cardApi: KindApi = {
   heading: "Trust Cards",
-  routes: [...cachedReads, ...cardRoutes],
+  routes: [...cachedReads, ...cardRoutes, ...toolRoutes],
   heldBy: (env, accountId) => cardsOf(env).heldBy(accountId),
 };

@@ -59,6 +59,17 @@ export class CardStore {
     return row ? { ...row, card: JSON.parse(row.card) as Evidence, badge: JSON.parse(row.badge) as Evidence } : null;
   }
 
+  /** The versions that are not revoked and were observed at this address, the last notarized first. */
+  standingAt({ agentId, url }: { agentId: string; url: string }): string[] {
+    return this.#db
+      .all<{ version: string }>(
+        `SELECT version FROM cards WHERE agent_id = ? AND revocation_id IS NULL AND card ->> '$.statement.claims.mcp.url' = ?
+         ORDER BY card ->> '$.statement.sequence' DESC`,
+        ...[agentId, url],
+      )
+      .map(({ version }) => version);
+  }
+
   add(accountId: string, { agentId, version, card, badge }: Omit<StoredCard, "revocationId" | "revokeReason">): void {
     this.#db.write(
       "INSERT INTO cards VALUES (?, ?, ?, ?, NULL, NULL)",

@@ -5,4 +5,10 @@ export class CardRegistry extends LazyObject {
   protected load = async () => (await import("./registry.ts")).Cards;
 }
 
-export const cardsOf = objectHandle<Cards>("CARDS", "the card registry", ["record", "versions", "heldBy"]);
+export const cardsOf = objectHandle<Cards>("CARDS", "the card registry", [
+  "record",
+  "versions",
+  "heldBy",
+  "observation",
+  "recordLook",
+]);

@@ -1,28 +1,35 @@
 import type { Publisher } from "../../../shared/accounts/publisher.ts";
-import { BADGE_STYLES, COLORWAYS } from "../../../shared/badge/face.ts";
-import { renderBadge } from "../../../shared/badge/render-badge.ts";
 import type { Hex } from "../../../shared/hex.ts";
 import { packBadgeEvidence } from "../../../shared/kinds/card/badge-file.ts";
 import { declarationOf } from "../../../shared/kinds/card/binding.ts";
 import type { CardClaims, TrustReply, VersionPage } from "../../../shared/kinds/card/card.ts";
-import { cardCaveats, cardFace } from "../../../shared/kinds/card/card-face.ts";
+import { cardCaveats } from "../../../shared/kinds/card/card-face.ts";
+import { cardName } from "../../../shared/kinds/card/card-name.ts";
 import type { Manifest } from "../../../shared/kinds/card/manifest.ts";
+import type { Observation } from "../../../shared/kinds/card/mcp/claim.ts";
+import { fingerprintsOf } from "../../../shared/kinds/card/mcp/fingerprints.ts";
+import type { ToolList } from "../../../shared/kinds/card/mcp/tool-list.ts";
 import { permissionChanges } from "../../../shared/kinds/card/permissions.ts";
 import { shieldScoreOf } from "../../../shared/kinds/card/shield-score.ts";
+import { canonicalJson } from "../../../shared/proof/canonical.ts";
 import { type Envelope, type Evidence, envelopeId } from "../../../shared/proof/envelope.ts";
 import type { TrustRoot } from "../../../shared/proof/trust-root.ts";
-import { sha256Hex } from "../../../shared/sha256-hex.ts";
 import { checkSignatures } from "../../../shared/verifier/signature-step.ts";
 import type { Turn } from "../../chain/write-queue.ts";
 import type { PageQuery } from "../../http/paging.ts";
 import { Refusal } from "../../http/refusal.ts";
 import { logOf } from "../../log/object.ts";
 import { MarkRegistry } from "../../marks/mark-registry.ts";
-import { setting } from "../../settings/settings.ts";
+import { CheckPool } from "../../store/check-pool.ts";
 import { CardStore, type StoredCard } from "./card-store.ts";
 import { cardHoldings } from "./holdings.ts";
 import * as letters from "./letters.ts";
 import * as limits from "./limits.ts";
+import { type Look, lookAt } from "./list-served.ts";
+import { cardReadings } from "./marks.ts";
+import { picturesOf } from "./pictures.ts";
+import { type ServerName, ServerStore } from "./server-store.ts";
+import { ToolWatch } from "./tool-watch.ts";
 
 /** One version's public record. */
 export interface CardRecord {
@@ -51,12 +58,33 @@ export class Cards extends MarkRegistry {
       this.#writeEarlierRevocations(agentId);
     },
   });
+  readonly #servers = new ServerStore(this.db);
+  readonly #watch = new ToolWatch({
+    cards: this.#cards,
+    servers: this.#servers,
+    issue: (content) => void this.issue(content),
+    mailOwner: (agentId, letter) => this.mail({ to: { accountId: this.#cards.ownerOf(agentId) as string }, ...letter }),
+  });
+  readonly #looks = new CheckPool<ServerName>({
+    slots: limits.LOOKS_AT_ONCE,
+    schedule: this.#servers,
+    check: async (name) => {
+      if (this.#cards.standingAt(name).length === 0) return this.#servers.remove(name);
+      await cardReadings.drop(...(await this.recordLook(name, await lookAt(this.env, name.url))));
+    },
+    wakeAt: (time) => this.wakeAt(time),
+  });
   // Once is enough: a signature's key stays in the root for good, and new keys restart this object.
   #root?: TrustRoot;
 
-  /** False when that very card was there already. */
-  notarize({ accountId, name: publisherName }: Publisher, manifest: Manifest): Promise<boolean> {
+  /** `isNew` is false when that very card was there already. `outdated` are the other versions that its tools bear on. */
+  notarize(
+    { accountId, name: publisherName }: Publisher,
+    manifest: Manifest,
+    served?: { list: ToolList; startedAt: number },
+  ): Promise<{ isNew: boolean; outdated: string[] }> {
     const { agentId, name, version, description, permissions } = manifest;
+    const url = manifest.mcp?.url;
     const claims: CardClaims = {
       agentId,
       name,
@@ -65,25 +93,63 @@ export class Cards extends MarkRegistry {
       publisher: { accountId, name: publisherName },
       basis: "declared",
       permissions,
+      ...(served && {
+        mcp: {
+          ...(url ? { basis: "observed", url } : { basis: "declared" }),
+          ...fingerprintsOf(served.list),
+          stillDeclared: ["network", "secrets", "dataRetention"],
+        },
+      }),
       ...shieldScoreOf(permissions),
     };
     return this.commitAndLog(agentId, () => {
-      this.blocks.assertHolderOpen({ accountId });
-      this.blocks.assertSubjectOpen(agentId);
-      if ((this.#cards.ownerOf(agentId) ?? accountId) !== accountId)
-        throw new Refusal(403, `another account owns the agent id ${agentId}`);
+      this.#assertMayNotarize(accountId, agentId);
       const existing = this.#cards.find(agentId, version);
-      if (existing && declarationOf(claimsOf(existing.card)) === declarationOf(claims)) return false;
-      if (existing)
+      if (existing && declarationOf(claimsOf(existing.card)) !== declarationOf(claims))
         throw new Refusal(409, `version ${version} is notarized with a different manifest; raise the version`);
+      if (existing && canonicalJson([claimsOf(existing.card).mcp]) !== canonicalJson([claims.mcp]))
+        throw new Refusal(409, `version ${version} is notarized with other MCP tools; raise the version`);
+      if (existing) return { isNew: false, outdated: [] };
       if (this.#cards.versions(agentId).length >= limits.MAX_VERSIONS)
         throw new Refusal(409, `an agent can have ${limits.MAX_VERSIONS} versions`);
 
       this.quotas.spend(limits.NOTARIZATIONS, accountId);
       const { envelope: card } = this.issueMark({ event: "notarized", subject: agentId, claims });
       this.#cards.add(accountId, { agentId, version, card, badge: this.#issueBadge(card) });
-      return true;
+      return { isNew: true, outdated: url && served ? this.#watch.begin({ agentId, url }, served) : [] };
     });
+  }
+
+  /** Asked before a server is listed for a new card. */
+  beginListing(accountId: string, agentId: string): void {
+    this.#assertMayNotarize(accountId, agentId);
+    this.quotas.spend(limits.LISTINGS, accountId);
+  }
+
+  /** Returns the address to look at. `accountId` is null for the issuer. */
+  beginLook(agentId: string, { accountId, version }: { accountId: string | null; version?: string }): string {
+    const found = this.#cards.find(agentId, version);
+    if (!found) throw new Refusal(404, "no such agent or version");
+    if (accountId !== null && accountId !== this.#cards.ownerOf(agentId))
+      throw new Refusal(403, "this agent is someone else's");
+    const url = claimsOf(found.card).mcp?.url;
+    if (!url || found.revocationId)
+      throw new Refusal(409, `the card of version ${found.version} ${url ? "is revoked" : "names no MCP server"}`);
+    if (accountId !== null) this.quotas.spend(limits.LISTINGS, accountId);
+    return url;
+  }
+
+  /** Returns the cached readings that are out of date. */
+  async recordLook(name: ServerName, look: Look): Promise<string[]> {
+    const versions = await this.commitAndLog(name.agentId, () => this.#watch.record(name, look));
+    return versions.length ? [name.agentId, ...versions.map((version) => cardName(name.agentId, version))] : [];
+  }
+
+  observation(agentId: string, version?: string): Observation {
+    const found = this.#cards.find(agentId, version);
+    const observation = found && !found.revocationId && this.#watch.observationOf(claimsOf(found.card));
+    if (!observation) throw new Refusal(404, "there is no standing card with observed tools of that agent and version");
+    return observation;
   }
 
   /** `accountId` is null for the issuer, whose revocation also blocks the agent id. `version` is null for all. */
@@ -120,7 +186,11 @@ export class Cards extends MarkRegistry {
     const { card, badge, revocationId, revokeReason } = this.#cards.find(agentId, found.version) as StoredCard;
     const { name, shieldScore, tier } = claimsOf(card);
     const signatureValid = checkSignatures(card, this.#root).result === "passed";
-    const { warnings } = cardCaveats({ card, revoked: revokeReason !== null });
+    const { warnings } = cardCaveats({
+      card,
+      revoked: revokeReason !== null,
+      warnings: this.#watch.hasChanged(claimsOf(card)) ? ["tools_changed"] : [],
+    });
     return {
       reply: {
         agentId,
@@ -181,6 +251,17 @@ export class Cards extends MarkRegistry {
       });
   }
 
+  protected override async upkeep(): Promise<number | null> {
+    return this.#looks.tick();
+  }
+
+  #assertMayNotarize(accountId: string, agentId: string): void {
+    this.blocks.assertHolderOpen({ accountId });
+    this.blocks.assertSubjectOpen(agentId);
+    if ((this.#cards.ownerOf(agentId) ?? accountId) !== accountId)
+      throw new Refusal(403, `another account owns the agent id ${agentId}`);
+  }
+
   #withdraw(agentId: string, { version, reason }: { version: string | null; reason: string }, turn?: Turn): Hex {
     const { id } = this.issue({ event: "revoked", subject: agentId, claims: { version, reason } });
     this.#cards.revoke(agentId, version, { id, reason });
@@ -204,28 +285,15 @@ export class Cards extends MarkRegistry {
     return envelopeId((this.#cards.find(agentId, version) as StoredCard).card);
   }
 
-  #picturesOf(card: Envelope): string[] {
-    const face = cardFace({ card, revoked: false });
-    const brand = setting(this.env, "BRAND_NAME");
-    const logo = setting(this.env, "BRAND_LOGO");
-    return [
-      ...new Set(
-        BADGE_STYLES.flatMap((style) =>
-          COLORWAYS.map((colorway) => sha256Hex(renderBadge(face, { brand, logo, style, colorway }))),
-        ),
-      ),
-    ];
-  }
-
   #issueBadge(card: Envelope): Envelope {
-    const claims = { version: claimsOf(card).version, card: envelopeId(card), pictures: this.#picturesOf(card) };
+    const claims = { version: claimsOf(card).version, card: envelopeId(card), pictures: picturesOf(this.env, card) };
     return this.issue({ event: "badge_issued", subject: card.statement.subject, claims }).envelope;
   }
 
   /** A new brand or a new release draws other pictures, which need a statement of their own. */
   async #renewBadge(stored: StoredCard): Promise<void> {
     const isCurrent = ({ card, badge, revocationId }: StoredCard) =>
-      revocationId || String(badge.statement.claims.pictures) === String(this.#picturesOf(card));
+      revocationId || String(badge.statement.claims.pictures) === String(picturesOf(this.env, card));
     if (isCurrent(stored)) return;
     await this.commitAndLog(stored.agentId, () => {
       if (!isCurrent(this.#cards.find(stored.agentId, stored.version) as StoredCard))

@@ -9,6 +9,7 @@ import {
   manifestSchema,
   versionSchema,
 } from "../../../shared/kinds/card/manifest.ts";
+import { LISTING_LIMITS, type ToolList, toolListSchema } from "../../../shared/kinds/card/mcp/tool-list.ts";
 import {
   blockCard,
   evaluatePolicy,
@@ -21,14 +22,15 @@ import { choiceSchema, normalizedBy, publishedLineSchema } from "../../../shared
 import { GO_NO_GO_MAX_AGE_SECONDS } from "../../cache/reading-cache.ts";
 import { pageQuerySchema } from "../../http/paging.ts";
 import { Refusal } from "../../http/refusal.ts";
-import { parseInput, route } from "../../http/route.ts";
+import { MAX_BODY_BYTES, parseInput, route } from "../../http/route.ts";
 import { describeQuota } from "../../store/quotas.ts";
 import * as limits from "./limits.ts";
 import { cardReadings } from "./marks.ts";
 import { cardsOf } from "./object.ts";
+import { servedTools } from "./served-tools.ts";
 
-const params = z.object({ agentId: agentIdSchema });
-const versionQuery = z.object({ version: normalizedBy(versionFromQuery).optional() });
+export const params = z.object({ agentId: agentIdSchema });
+export const versionQuery = z.object({ version: normalizedBy(versionFromQuery).optional() });
 const NO_CARD = { 404: "No such agent or version" };
 
 export const cardRoutes = [
@@ -49,18 +51,29 @@ export const cardRoutes = [
       path: "/api/trust",
       summary: "Notarize a manifest",
       access: "operator",
-      body: manifestSchema,
+      body: manifestSchema.extend({
+        mcpTools: toolListSchema
+          .optional()
+          .describe("In place of `mcp`: an MCP server's tools, as its publisher listed them"),
+      }),
+      maxBodyBytes: MAX_BODY_BYTES + LISTING_LIMITS.bytes,
       reply: trustReplySchema,
       statuses: {
         200: "The same manifest was notarized before, and this is its card",
         201: "A new card",
-        409: "This version has a different manifest",
-        429: describeQuota(limits.NOTARIZATIONS),
+        409: "This version has a different manifest, or other tools",
+        429: `${describeQuota(limits.NOTARIZATIONS)}; ${describeQuota(limits.LISTINGS)}`,
       },
     },
-    async ({ env, caller, body }) => {
-      const isNew = await cardsOf(env).notarize(publisherOf(caller), body);
-      await cardReadings.drop(body.agentId, cardName(body.agentId, body.version));
+    async ({ env, caller, body: { mcpTools, ...body }, rawBody }) => {
+      // As it was sent: the parser's copy could lack a member that has to count.
+      const sent = mcpTools && (rawBody as { mcpTools: ToolList }).mcpTools;
+      const served = await servedTools(env, { accountId: caller.accountId, manifest: body, sent });
+      const { isNew, outdated } = await cardsOf(env).notarize(publisherOf(caller), body, served);
+      await cardReadings.drop(
+        body.agentId,
+        ...[body.version, ...outdated].map((version) => cardName(body.agentId, version)),
+      );
       return Response.json((await cardsOf(env).record(body.agentId, body.version))?.reply, {
         status: isNew ? 201 : 200,
       });
@@ -140,7 +153,8 @@ export const cardRoutes = [
       if (!reply) throw new Refusal(404, `there is no card of ${name}`);
       if (reply.revoked) return blockCard("card.revoked", `the card is revoked: ${reply.revokeReason}`);
       if (!reply.signatureValid) return blockCard("card.invalid", "the card's signature does not verify");
-      return evaluatePolicy(reply.card.statement.claims as CardClaims, policy);
+      const toolsChanged = reply.warnings?.includes("tools_changed");
+      return evaluatePolicy({ ...(reply.card.statement.claims as CardClaims), toolsChanged }, policy);
     },
   ),
 ];

@@ -41,5 +41,8 @@ export function bindingReasons(
       rule: "card.manifest",
       message: "the manifest's name, description or permissions are not those of the card",
     });
+  // Tools that the publisher listed have no address on the card.
+  if (manifest && card.mcp?.basis !== "declared" && manifest.mcp?.url !== card.mcp?.url)
+    faults.push({ rule: "card.manifest", message: "the manifest's MCP server is not that of the card" });
   return faults.map(({ rule, message }) => ({ rule, outcome: "block", message }));
 }

@@ -6,18 +6,21 @@ import { understatedTools } from "./understated-tools.ts";
 
 const TONES = { "low-risk": "approved", "medium-risk": "caution", "high-risk": "alarm" } as const;
 
-type Shown = Pick<TrustReply, "card" | "revoked">;
+type Shown = Pick<TrustReply, "card" | "revoked" | "warnings">;
 
 const claimsOf = ({ card }: Shown) => card.statement.claims as CardClaims;
 
 export function cardCaveats(shown: Shown): Caveats {
-  const { basis, permissions } = claimsOf(shown);
-  return shown.revoked
-    ? NO_CAVEATS
-    : { basis, warnings: warningsWhere({ risk_understated: understatedTools(permissions).length > 0 }) };
+  if (shown.revoked) return NO_CAVEATS;
+  const claims = claimsOf(shown);
+  const warnings = warningsWhere({
+    risk_understated: understatedTools(claims).length > 0,
+    tools_changed: shown.warnings?.includes("tools_changed"),
+  });
+  return { basis: claims.mcp?.basis ?? claims.basis, warnings };
 }
 
-/** It follows from the card alone, since the issuer signs the pictures. */
+/** It follows from the card and whether its tools have changed, since the issuer signs the pictures. */
 export function cardFace(shown: Shown): BadgeFace {
   const { agentId, version, shieldScore, tier } = claimsOf(shown);
   const named = { kind: cardAddresses.label, subject: `${agentId} ${version}`, keep: "start" } as const;

@@ -3,6 +3,7 @@ import { publisherSchema } from "../../accounts/publisher-schema.ts";
 import type { Envelope } from "../../proof/envelope.ts";
 import { countSchema, hexSchema } from "../../proof/field-schemas.ts";
 import { evidenceSchema } from "../../proof/parse-envelope.ts";
+import { mcpClaimSchema } from "./mcp/claim.ts";
 import { NETWORK_MODES, SECRET_MODES, TOOL_RISKS } from "./permissions.ts";
 import { TIERS } from "./shield-score.ts";
 
@@ -13,7 +14,7 @@ export const cardClaimsSchema = z.object({
   description: z.string(),
   /** Absent from the cards of format version 1. */
   publisher: publisherSchema.optional(),
-  /** Permissions are declared by the publisher, not observed. */
+  /** Of the permissions. Released verifiers accept no other, so what was observed says so in `mcp`. */
   basis: z.literal("declared"),
   permissions: z.object({
     network: z.object({ mode: z.enum(NETWORK_MODES), hosts: z.array(z.string()) }),
@@ -21,6 +22,7 @@ export const cardClaimsSchema = z.object({
     tools: z.array(z.object({ name: z.string(), risk: z.enum(TOOL_RISKS) })),
     dataRetention: z.object({ days: countSchema.nullable() }),
   }),
+  mcp: mcpClaimSchema.optional(),
   shieldScore: countSchema,
   tier: z.enum(TIERS),
   breakdown: z.object({ network: countSchema, secrets: countSchema, tools: countSchema, retention: countSchema }),

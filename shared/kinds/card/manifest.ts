@@ -3,8 +3,10 @@ import validSemver from "semver/functions/valid.js";
 import * as z from "zod";
 import { normalizeAgentId } from "../../marks/agent-id.ts";
 import { choiceSchema, normalizedBy, publishedLineSchema, publishedTextSchema } from "../../text/input-schemas.ts";
+import { containsEmail } from "../../text/normalize-email.ts";
 import { normalizeVersion } from "./card-name.ts";
 import { normalizeHost } from "./host-pattern.ts";
+import { normalizeServerUrl } from "./mcp/server-url.ts";
 import { NETWORK_MODES, SECRET_MODES, TOOL_RISKS } from "./permissions.ts";
 import { namesAShell } from "./shell-tools.ts";
 
@@ -68,6 +70,14 @@ export const manifestSchema = z.strictObject({
   version: versionSchema,
   description: publishedTextSchema(1000),
   permissions: permissionsSchema,
+  mcp: z
+    .strictObject({
+      url: normalizedBy(normalizeServerUrl)
+        .refine((url) => !containsEmail(url), "is published, so it must not hold an e-mail address")
+        .meta({ example: "https://mcp.shop.example/mcp" }),
+    })
+    .optional()
+    .describe("An MCP server, whose tools the notary lists itself"),
 });
 export type Manifest = Omit<z.infer<typeof manifestSchema>, "$schema">;
 

@@ -8,6 +8,8 @@ import { describeUnderstatement, type Understatement, understatedTools } from ".
 
 export const POLICY_NAMES = ["strict", "normal", "experimental"] as const;
 
+const TOOLS_CHANGED = "its server's tools have changed since they were signed";
+
 /** A limit that is left out does not apply. An empty list allows nothing. */
 export const policyFileSchema = z
   .strictObject({
@@ -24,6 +26,7 @@ export const policyFileSchema = z
     maxToolRisk: choiceSchema(TOOL_RISKS).optional(),
     maxRetentionDays: z.int().min(0).optional(),
     minScore: z.int().min(0).max(100).optional(),
+    basis: choiceSchema(["declared", "observed"]).optional(),
     onViolation: choiceSchema(["block", "needs_approval"]).optional(),
   })
   .refine(
@@ -40,7 +43,8 @@ export const evaluationSchema = z.object({
 });
 export type Evaluation = z.infer<typeof evaluationSchema>;
 type Reason = Evaluation["reasons"][number];
-type Card = Pick<CardClaims, "permissions" | "shieldScore">;
+/** `toolsChanged` is the issuer's finding. */
+type Card = Pick<CardClaims, "permissions" | "shieldScore" | "mcp"> & { toolsChanged?: boolean };
 
 /** For a card that has been verified, and is not revoked. */
 export function evaluatePolicy(card: Card, policy: Policy): Evaluation {
@@ -58,10 +62,8 @@ export function blockCard(rule: "card.revoked" | "card.invalid", message: string
   return { outcome: "block", reasons: [{ rule, outcome: "block", message }] };
 }
 
-function builtInReasons(
-  { permissions: { network, secrets, tools } }: Card,
-  name: (typeof POLICY_NAMES)[number],
-): Reason[] {
+function builtInReasons(card: Card, name: (typeof POLICY_NAMES)[number]): Reason[] {
+  const { network, secrets, tools } = card.permissions;
   const isNormal = name === "normal";
   const outcome = name === "experimental" ? "needs_approval" : "block";
   const reasons: Reason[] = [];
@@ -78,11 +80,13 @@ function builtInReasons(
       message: `it has the high-risk tool ${tool.name}`,
     });
   }
-  const understated = name === "experimental" ? [] : understatedTools({ tools });
+  if (card.toolsChanged) reasons.push({ rule: `${name}.tools_changed`, outcome, message: TOOLS_CHANGED });
+  const understated = name === "experimental" ? [] : understatedTools(card);
   return [...reasons, ...understated.map((tool) => doubtAbout(tool, `${name}.risk_understated`))];
 }
 
-function limitReasons({ permissions, shieldScore }: Card, policy: Policy): Reason[] {
+function limitReasons(card: Card, policy: Policy): Reason[] {
+  const { permissions, shieldScore, mcp, toolsChanged } = card;
   const { network, secrets, tools, dataRetention } = permissions;
   const {
     allowedHosts,
@@ -112,10 +116,18 @@ function limitReasons({ permissions, shieldScore }: Card, policy: Policy): Reaso
         ? [`it keeps data ${describeRetention(dataRetention.days)}`]
         : [],
     minScore: shieldScore < minScore ? [`its score of ${shieldScore} is below ${minScore}`] : [],
+    basis:
+      policy.basis !== "observed"
+        ? []
+        : mcp?.basis !== "observed"
+          ? ["its tools are declared, and were not observed"]
+          : toolsChanged
+            ? [TOOLS_CHANGED]
+            : [],
   };
   const outcome = policy.onViolation ?? "block";
   const isOver = (risk: Understatement["likely"]) => TOOL_RISKS.indexOf(risk) > TOOL_RISKS.indexOf(maxToolRisk);
-  const doubts = understatedTools(permissions).filter(({ declared, likely }) => isOver(likely) && !isOver(declared));
+  const doubts = understatedTools(card).filter(({ declared, likely }) => isOver(likely) && !isOver(declared));
   return [
     ...Object.entries(violations).flatMap(([rule, messages]) =>
       messages.map((message) => ({ rule, outcome, message })),

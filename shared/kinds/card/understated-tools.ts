@@ -1,4 +1,5 @@
-// A name is all that the notary sees of a tool, so this warns and never refuses.
+// A name and a hint are no proof, so this warns and never refuses.
+import type { Fingerprints } from "./mcp/claim.ts";
 import { type Permissions, TOOL_RISKS } from "./permissions.ts";
 import { wordsOf } from "./tool-words.ts";
 
@@ -35,17 +36,27 @@ export interface Understatement {
   name: string;
   declared: Risk;
   likely: Risk;
+  /** Its own definition says so, where its name does not. */
+  isHinted?: true;
 }
 
-export function understatedTools({ tools }: Pick<Permissions, "tools">): Understatement[] {
-  return tools.flatMap(({ name, risk: declared }) => {
+export function understatedTools({
+  permissions,
+  mcp,
+}: {
+  permissions: Pick<Permissions, "tools">;
+  mcp?: Fingerprints;
+}): Understatement[] {
+  return permissions.tools.flatMap(({ name, risk: declared }): Understatement | [] => {
     const likely = riskByName(name);
-    return TOOL_RISKS.indexOf(likely) > TOOL_RISKS.indexOf(declared) ? { name, declared, likely } : [];
+    if (TOOL_RISKS.indexOf(likely) > TOOL_RISKS.indexOf(declared)) return { name, declared, likely };
+    const isHinted = declared === "low" && mcp?.tools.some((tool) => tool.name === name && tool.destructive);
+    return isHinted ? { name, declared, likely: "medium", isHinted } : [];
   });
 }
 
-export function describeUnderstatement({ name, declared, likely }: Understatement): string {
-  return `the tool ${name} is declared as ${declared} risk, and its name suggests ${likely}`;
+export function describeUnderstatement({ name, declared, likely, isHinted }: Understatement): string {
+  return `the tool ${name} is declared as ${declared} risk, and ${isHinted ? "calls itself destructive" : `its name suggests ${likely}`}`;
 }
 
 /** Its verb is the first that is known, since a service's name often stands before it. */

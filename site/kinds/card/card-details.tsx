@@ -7,20 +7,32 @@ import { Facts, Section } from "../../components/layout.tsx";
 import { Meters } from "../../components/meters.tsx";
 import { provenanceOf } from "../../marks/provenance.tsx";
 import type { CheckedEvidence } from "../../marks/verifier.ts";
+import { McpTools } from "./mcp-tools.tsx";
 
 const PARTS = { network: "Network", secrets: "Secrets", tools: "Tools", retention: "Retention" } as const;
 
 export function CardDetails({
-  claims: { permissions, breakdown, shieldScore, description, publisher },
+  claims: { agentId, version, permissions, mcp, breakdown, shieldScore, description, publisher },
   evidence,
+  isRevoked,
 }: {
   claims: CardClaims;
   evidence: Async<CheckedEvidence>;
+  isRevoked?: boolean;
 }) {
   const { network, secrets, tools, dataRetention } = permissions;
   const only = (items: string[]) => (items.length ? `Only ${items.join(", ")}` : "An empty list");
   return (
     <>
+      {mcp && (
+        <McpTools
+          agentId={agentId}
+          version={version}
+          mcp={mcp}
+          evidence={evidence}
+          isWatched={Boolean(mcp.url) && !isRevoked}
+        />
+      )}
       <Section title="Declared permissions" note={provenanceOf(evidence)}>
         <Facts
           rows={[
@@ -32,7 +44,10 @@ export function CardDetails({
             ["Data", dataRetention.days === 0 ? "Not kept" : `Kept ${describeRetention(dataRetention.days)}`],
           ]}
         />
-        <p class="muted">These permissions are declared by the publisher, not observed.</p>
+        <p class="muted">
+          {mcp?.url ? "Network, secrets, retention and each tool’s risk" : "These permissions"} are declared by the
+          publisher, not observed.
+        </p>
       </Section>
       <Section title={`Shield score: ${shieldScore} out of 100`} note={provenanceOf(evidence)}>
         <p class="muted">What each kind of permission takes off:</p>

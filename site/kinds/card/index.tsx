@@ -9,7 +9,7 @@ export const card: SiteKind = {
   addresses: cardAddresses,
   title: "Trust Card",
   pitch: {
-    says: "The permissions that one version of an agent declared. Nobody observed them.",
+    says: "The permissions that one version of an agent declared, and the tools that its MCP server served.",
     earn: "Describe your agent in a manifest, and have it notarized.",
     isGood: ({ score }) => (score ?? 0) >= 80,
   },

@@ -1,12 +1,15 @@
 import { createHash } from "node:crypto";
 import { mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { Client } from "@modelcontextprotocol/sdk/client/index.js";
+import { StreamableHTTPClientTransport } from "@modelcontextprotocol/sdk/client/streamableHttp.js";
 import { build } from "esbuild";
 import { convertV4MiniflareOptions, Miniflare } from "miniflare";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { useBrowser } from "../../support/browser.ts";
 import { badgeOf, manifestOf } from "../../support/kinds/cards.ts";
 import { fiveMarks, withdraw } from "../../support/kinds/five-marks.ts";
+import { observedCard, orderTools, toolOf } from "../../support/kinds/mcp.ts";
 import { outboxesEmptied } from "../../support/mail.ts";
 import { useSdk } from "../../support/packed.ts";
 import { serve } from "../../support/stand-ins/http-server.ts";
@@ -237,4 +240,29 @@ describe.each(["call", "client"])("with a trust root in the %s", (place) => {
     await outboxesEmptied(issuer);
     await expect.poll(decisions).toEqual(["caution", "refuse"]);
   });
+});
+
+test("a host compares the tools that its own client has listed", async () => {
+  // The official client drops a member that MCP does not define.
+  const served = { ...orderTools(), tools: [toolOf("get_order", { vendor: 1 }), toolOf("track_order")] };
+  const { agentId, server, reply } = await observedCard(issuer, served, "1.x with JSON");
+  const client = new Client({ name: "host", version: "1.0.0" });
+  await client.connect(new StreamableHTTPClientTransport(new URL(server.url)));
+  const held = { tools: (await client.listTools()).tools, instructions: client.getInstructions() };
+  await client.close();
+  const { verifyMark, verifyProof } = sdk.verify;
+  const check = (mcp, subject = agentId) => verifyMark({ kind: "card", subject }, { trustRoot, mcp });
+  for (const mcp of [held, served]) expect(await check(mcp)).toMatchObject({ verdict: "verified", differences: [] });
+
+  const changed = { ...held, tools: [{ ...held.tools[0], vendor: 2 }] };
+  for (const report of [await check(changed), await verifyProof(reply.card, { trustRoot, mcp: changed })])
+    expect(report).toMatchObject({
+      verdict: "not verified",
+      differences: [
+        { name: "get_order", how: "changed" },
+        { name: "track_order", how: "removed" },
+      ],
+    });
+  expect((await check(held, standing.subjects.card)).verdict).toBe("not verified");
+  for (const mcp of [null, held.tools]) expect((await check(mcp)).verdict).toBe("could not check");
 });

@@ -1,6 +1,8 @@
 import { Option } from "commander";
+import type { TrustReply } from "../../../../shared/kinds/card/card.ts";
 import { type CardFile, inspectCardFile, verifyCardFile } from "../../../../shared/kinds/card/card-file.ts";
-import { CARD_COMMAND_WAIVERS } from "../../../../shared/kinds/card/standing.ts";
+import { CARD_COMMAND_WAIVERS, cardStanding } from "../../../../shared/kinds/card/standing.ts";
+import { envelopeId } from "../../../../shared/proof/envelope.ts";
 import { failed, notChecked } from "../../../../shared/verifier/outcome.ts";
 import { type Report, stepOf } from "../../../../shared/verifier/report.ts";
 import { pinnedRootIfAny, sourcesFor, type TrustOptions, withTrustOptions } from "../../../remote/trust.ts";
@@ -34,4 +36,20 @@ export async function checkCard(file: CardFile, options: CardCheckOptions): Prom
 export function revokeReasonOf(report: Report): string | null {
   const status = stepOf(report, "status");
   return status?.code === "withdrawn" ? (status.reason ?? "Withdrawn on the chain.") : null;
+}
+
+/** What the issuer says of this very card beside its standing. Null where it cannot be asked. */
+export async function issuersWord({ card }: CardFile, options: CardCheckOptions): Promise<TrustReply | null> {
+  const root = pinnedRootIfAny(options);
+  if (!root || options.offline) return null;
+  const { issuer } = await sourcesFor(options, root);
+  const reply = await issuer.json(cardStanding.replyPath(card.statement), cardStanding.replySchema).catch(() => null);
+  return reply && envelopeId(reply.card) === envelopeId(card) ? reply : null;
+}
+
+/** Null where that is not known. A portal is a copy, and watches nothing. */
+export async function toolsChangedOf(file: CardFile, options: CardCheckOptions): Promise<boolean | null> {
+  if (!file.claims.mcp?.url) return false;
+  const reply = await issuersWord(file, options);
+  return reply && reply.snapshotAt === undefined ? (reply.warnings?.includes("tools_changed") ?? false) : null;
 }

@@ -93,6 +93,11 @@ export class ControlStore {
     );
   }
 
+  putOff(domain: string, nextCheckAt: number): void {
+    const watched = this.watched(domain);
+    if (watched) this.watch({ ...watched, nextCheckAt });
+  }
+
   nextCheckAt(): number | null {
     return this.#db.value("SELECT min(next_check_at) FROM watched");
   }

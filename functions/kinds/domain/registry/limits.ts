@@ -11,3 +11,5 @@ export const CONTROL_CHECKS: Quota = { what: "checks of a domain or an article",
 export const ATTESTATIONS: Quota = { what: "attestations", limit: 200, per: "day" };
 /** Each is a transaction, and may be a mail. */
 export const RULE_SET_MOVES: Quota = { what: "moves to a new rule set", limit: 100, per: "hour" };
+/** A site that hangs takes up to 24 s. With one in ten of those, and 2 s for the others, these check 490,000 a day. */
+export const CHECKS_AT_ONCE = 24;

@@ -14,12 +14,12 @@ import { evidenceLane } from "../../../marks/signing-registry.ts";
 import { withDeadline } from "../../../outbound/waiting.ts";
 import { setting } from "../../../settings/settings.ts";
 import { earliest } from "../../../store/alarm-driven.ts";
+import { CheckPool } from "../../../store/check-pool.ts";
 import { CopyStore } from "../follower/copy-store.ts";
 import { Follower } from "../follower/follower.ts";
 import type { Inspection } from "../inspection/inspect.ts";
 import { AttestationStore } from "./attestation-store.ts";
 import { Attester, attestationOf, type Issued } from "./attester.ts";
-import { CheckPool } from "./check-pool.ts";
 import { ControlStore } from "./control-store.ts";
 import { findTarget, namedTarget, targetOfSubject } from "./find-target.ts";
 import type { Gate } from "./gate.ts";
@@ -64,7 +64,8 @@ export class Domains extends MarkRegistry<Task> {
     wakeAt: (time) => this.wakeAt(time),
   });
   readonly #checks = new CheckPool({
-    controls: this.#controls,
+    slots: limits.CHECKS_AT_ONCE,
+    schedule: this.#controls,
     check: (domain, slot) => this.#recheck(domain, slot),
     wakeAt: (time) => this.wakeAt(time),
   });
@@ -202,6 +203,13 @@ export class Domains extends MarkRegistry<Task> {
     if (control === "unproven") throw new Refusal(403, `prove control of ${domain} first`);
     if (belowMinimum) throw new Refusal(403, `raise the score of ${domain} to ${belowMinimum.minScore} first`);
     this.#attester.assertNotBlocked(parseTarget(domain, "Domain"), accountId);
+  }
+
+  hasProved(accountId: string, domain: string): boolean {
+    const { accountId: holder, missingSince } = this.#controls.watched(domain) ?? {};
+    return (
+      holder === accountId && missingSince === null && this.#attester.mayEarn(parseTarget(domain, "Domain"), accountId)
+    );
   }
 
   domainsOf(accountId: string): Holding[] {

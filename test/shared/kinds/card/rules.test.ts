@@ -238,7 +238,7 @@ test("adding a permission never raises a score or loosens an outcome", async () 
 
 describe("an understated risk", () => {
   const withTool = (name, risk = "low") => cardOf({ tools: [{ name, risk }] });
-  const likelyOf = (name) => understatedTools(withTool(name).permissions)[0]?.likely ?? "low";
+  const likelyOf = (name) => understatedTools(withTool(name))[0]?.likely ?? "low";
 
   test.each([
     ["high", "delete_all_files wire_transfer dropDatabase send_payment purge-backups rm_rf format_disk grant_admin"],
@@ -268,6 +268,6 @@ describe("an understated risk", () => {
   });
 
   test("is none where the risk is declared", () => {
-    expect(understatedTools(withTool("wire_transfer", "high").permissions)).toEqual([]);
+    expect(understatedTools(withTool("wire_transfer", "high"))).toEqual([]);
   });
 });
