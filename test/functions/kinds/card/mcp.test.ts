@@ -18,7 +18,9 @@ const claimsOf = ({ card }) => card.statement.claims;
 const outcomeOf = async (agentId, policy, version) =>
   (await issuer.request("POST", `/api/trust/${agentId}/evaluate`, { body: { policy, version } })).body.outcome;
 const statementsOf = async (agentId) =>
-  (await entriesOf(issuer)).map(({ statement }) => statement).filter(({ subject }) => subject === agentId);
+  (await entriesOf(issuer))
+    .map((entry) => JSON.parse(Buffer.from(entry)).statement)
+    .filter(({ subject }) => subject === agentId);
 
 /** The refusal, once it is clear that nothing was stored. */
 async function refusalOf(manifest, owner) {
