@@ -50,7 +50,7 @@ async function init(options: Options): Promise<void> {
   writeJson(out, { $schema: await schemaAddress(options), ...manifest });
   report(options, { file: out, agentId: manifest.agentId }, () => [
     list
-      ? `Wrote ${out} with ${list.tools.length} tools, whose risks follow from their own hints. Check those, and declare the network, secrets and retention. Then run:`
+      ? `Wrote ${out} with the server's tools (${list.tools.length}), whose risks follow from their own hints. Check those, and declare the network, secrets and retention. Then run:`
       : `Wrote ${out}. Declare what ${manifest.agentId} can do under "permissions", then run:`,
     `  proofmark notarize --manifest ${out}${list && !mcp ? ", with the same --mcp flags" : ""}`,
   ]);

@@ -1,10 +1,9 @@
 import type { CardClaims, TrustReply } from "../../../shared/kinds/card/card.ts";
-import type { Async } from "../../browser/use-async.ts";
-import type { CheckedEvidence } from "../../marks/verifier.ts";
+import type { SectionsProps } from "../../marks/use-sections.tsx";
 import { CardDetails } from "./card-details.tsx";
 import { Versions } from "./versions.tsx";
 
-export function CardSections({ reply, evidence }: { reply: TrustReply; evidence: Async<CheckedEvidence> }) {
+export function Sections({ reply, evidence }: SectionsProps<TrustReply>) {
   return (
     <>
       <CardDetails claims={reply.card.statement.claims as CardClaims} evidence={evidence} isRevoked={reply.revoked} />

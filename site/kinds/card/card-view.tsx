@@ -3,19 +3,17 @@ import type { CardClaims, TrustReply } from "../../../shared/kinds/card/card.ts"
 import { describeUnderstatement, understatedTools } from "../../../shared/kinds/card/understated-tools.ts";
 import { formatTime } from "../../../shared/time.ts";
 import { brand } from "../../browser/document.ts";
-import { useAsync } from "../../browser/use-async.ts";
-import { Pending } from "../../components/layout.tsx";
 import type { WithKinds } from "../../marks/kind.ts";
 import { loadCrypto } from "../../marks/load-verifier.ts";
 import { MarkPage } from "../../marks/mark-page.tsx";
 import type { Wording } from "../../marks/mark-verdict.tsx";
+import { useSections } from "../../marks/use-sections.tsx";
 
 export const TIER_SIGNALS = { "low-risk": "yes", "medium-risk": "neutral", "high-risk": "no" } as const;
 
 export function CardView({ name, kinds }: WithKinds & { name: string }) {
   const [agentId = "", version] = name.split("@");
-  // Beside the record, and not before the verdict.
-  const below = useAsync(() => import("./card-sections.tsx"), []);
+  const sections = useSections(() => import("./card-sections.tsx"));
   const check = async (reply: TrustReply) =>
     (await loadCrypto(() => import("./check.ts"))).checkCardFile(JSON.stringify(reply));
   return (
@@ -29,13 +27,7 @@ export function CardView({ name, kinds }: WithKinds & { name: string }) {
       wording={wording}
       check={check}
     >
-      {(reply, evidence) =>
-        below.value ? (
-          <below.value.CardSections reply={reply} evidence={evidence} />
-        ) : (
-          <Pending error={below.error} what="the card" />
-        )
-      }
+      {sections}
     </MarkPage>
   );
 }
