@@ -13,7 +13,9 @@ const FOLDER = join(import.meta.dirname, "../fixtures");
 const fixtures = readdirSync(FOLDER).filter((name) => name.endsWith(".json.gz"));
 
 test.each(fixtures)("%s opens, its marks and proofs of every kind hold, and its log goes on", async (name) => {
-  const { root, marks, takedowns, folder, backup } = JSON.parse(gunzipSync(readFileSync(join(FOLDER, name))));
+  const { root, marks, takedowns, observation, folder, backup } = JSON.parse(
+    gunzipSync(readFileSync(join(FOLDER, name))),
+  );
   const dir = await verifierDir(null, { pinned: false });
   dir.save("trust/proofmark.json", root);
   // As a Windows checkout or editor would leave it.
@@ -39,6 +41,7 @@ test.each(fixtures)("%s opens, its marks and proofs of every kind hold, and its 
     expect(code, output).toBe(0);
   }
   if (takedowns) expect((await asSaved.admin("GET", "/takedowns")).body.takedowns).toEqual(takedowns);
+  if (observation) expect(await asSaved.json(`/api/trust/${observation.agentId}/tools`)).toEqual(observation);
   if (folder) {
     const archive = await asSaved.fetch(`/skills/${folder.id}/.well-known/agent-skills/skill.zip`);
     const served = Object.entries(unzipSync(new Uint8Array(await archive.arrayBuffer())));

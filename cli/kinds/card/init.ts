@@ -3,6 +3,7 @@ import { basename, dirname, join, resolve } from "node:path";
 import { InvalidInput } from "../../../shared/errors.ts";
 import { draftPermissions } from "../../../shared/kinds/card/draft-permissions.ts";
 import { MANIFEST_SCHEMA_PATH, manifestJsonSchema, manifestSchema } from "../../../shared/kinds/card/manifest.ts";
+import { agreedList } from "../../../shared/kinds/card/mcp/compare-tools.ts";
 import { parseShape } from "../../../shared/text/parse-shape.ts";
 import { writeJson } from "../../files/files.ts";
 import { findServer } from "../../remote/server.ts";
@@ -12,6 +13,9 @@ import type { Command } from "../../terminal/command.ts";
 import { type ServerOptions, withServerOptions } from "../../terminal/options.ts";
 import { report } from "../../terminal/print.ts";
 import { type McpOptions, ownListing, withMcpOptions } from "./mcp/own-listing.ts";
+
+/** Some hosted servers take a key in place of a folder's name. */
+const KEY_IN_PATH = /\/\/[^/]+\/.*(?=[a-z]*\d)[a-z\d]{12}|\/[\da-f-]{36}/i;
 
 interface Options extends ServerOptions, McpOptions {
   name?: string;
@@ -37,11 +41,15 @@ async function init(options: Options): Promise<void> {
   if (existsSync(out) && !options.force) throw new InvalidInput(`${out} exists; add --force to replace it`);
   const agentId = options.id ?? slugOf(name);
   if (!agentId) throw new InvalidInput(`no agent id can be made of "${name}"; give one with --id`);
-  const list = await ownListing(options);
+  const listing = await ownListing(options);
+  const list = listing && agreedList(listing);
   const none = { network: { mode: "none" }, secrets: { mode: "none" }, dataRetention: { days: 0 } };
   const permissions = { ...none, ...(list && draftPermissions(list)) };
   // Only an address that the notary can list by itself is published.
-  const mcp = options.mcpHeader ? undefined : manifestSchema.shape.mcp.safeParse({ url: options.mcp }).data;
+  const mcp =
+    options.mcpHeader || KEY_IN_PATH.test(options.mcp ?? "")
+      ? undefined
+      : manifestSchema.shape.mcp.safeParse({ url: options.mcp }).data;
   const manifest = parseShape(
     manifestSchema,
     { agentId, name, version: options.version, permissions, mcp },
@@ -49,6 +57,10 @@ async function init(options: Options): Promise<void> {
   );
   writeJson(out, { $schema: await schemaAddress(options), ...manifest });
   report(options, { file: out, agentId: manifest.agentId }, () => [
+    ...(mcp ? [`The card will publish the address ${mcp.url} for good.`] : []),
+    ...(options.mcp && !mcp
+      ? ["The address is left out, since it may hold or need a key. If it is public, add it as mcp.url."]
+      : []),
     list
       ? `Wrote ${out} with the server's tools (${list.tools.length}), whose risks follow from their own hints. Check those, and declare the network, secrets and retention. Then run:`
       : `Wrote ${out}. Declare what ${manifest.agentId} can do under "permissions", then run:`,

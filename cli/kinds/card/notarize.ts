@@ -4,6 +4,7 @@ import { Unavailable } from "../../../shared/errors.ts";
 import type { CardClaims, TrustReply } from "../../../shared/kinds/card/card.ts";
 import { parseCardFile, verifyCardFile } from "../../../shared/kinds/card/card-file.ts";
 import { manifestSchema } from "../../../shared/kinds/card/manifest.ts";
+import { agreedList } from "../../../shared/kinds/card/mcp/compare-tools.ts";
 import { describeUnderstatement, understatedTools } from "../../../shared/kinds/card/understated-tools.ts";
 import type { TrustRoot } from "../../../shared/proof/trust-root.ts";
 import { parseShape } from "../../../shared/text/parse-shape.ts";
@@ -17,7 +18,7 @@ import { DEFAULT_TRUST_DIR } from "../../remote/trust.ts";
 import type { Command } from "../../terminal/command.ts";
 import { Rejected, rejectingInvalid } from "../../terminal/exit.ts";
 import { type ServerOptions, withServerOptions } from "../../terminal/options.ts";
-import { report, table } from "../../terminal/print.ts";
+import { report, table, warn } from "../../terminal/print.ts";
 import { archiveCard } from "./files/archive.ts";
 import { type McpOptions, ownListing, withMcpOptions } from "./mcp/own-listing.ts";
 
@@ -42,7 +43,12 @@ async function notarize(options: Options): Promise<void> {
   const manifest = rejectingInvalid(() =>
     readJson(options.manifest, (value) => parseShape(manifestSchema, value, "a manifest that the notary accepts")),
   );
-  const mcpTools = await ownListing(options);
+  const listing = await ownListing(options);
+  const mcpTools = listing && agreedList(listing);
+  if (mcpTools && manifest.mcp)
+    warn(
+      "The manifest's mcp.url is not sent, so this card is declared. For an observed one, leave the --mcp flags out.",
+    );
   // The manifest's address stays here too.
   const body = mcpTools ? { ...manifest, mcp: undefined, mcpTools } : manifest;
   const { reply, badge } = await withIssuer(options, async (server) => {

@@ -6,7 +6,7 @@ import { bindingReasons, type Deployed } from "../../../shared/kinds/card/bindin
 import { type CardFile, parseCardFile } from "../../../shared/kinds/card/card-file.ts";
 import { normalizeVersion } from "../../../shared/kinds/card/card-name.ts";
 import { manifestSchema } from "../../../shared/kinds/card/manifest.ts";
-import { compareTools } from "../../../shared/kinds/card/mcp/compare-tools.ts";
+import { compareTools, listAgainst } from "../../../shared/kinds/card/mcp/compare-tools.ts";
 import { describeDifference } from "../../../shared/kinds/card/mcp/describe-difference.ts";
 import {
   blockCard,
@@ -16,6 +16,7 @@ import {
   type Policy,
   policyFileSchema,
 } from "../../../shared/kinds/card/policy.ts";
+import { describeUnlisted } from "../../../shared/kinds/card/standing.ts";
 import { normalizeAgentId } from "../../../shared/marks/agent-id.ts";
 import { parseShape } from "../../../shared/text/parse-shape.ts";
 import { isGap } from "../../../shared/verifier/outcome.ts";
@@ -25,7 +26,7 @@ import { type TrustOptions, withTrustOptions } from "../../remote/trust.ts";
 import type { Command } from "../../terminal/command.ts";
 import { serverCommand } from "../../terminal/options.ts";
 import { printJson, report, warn } from "../../terminal/print.ts";
-import { checkCard, issuersWord, revokeReasonOf, toolsChangedOf } from "./files/check-card.ts";
+import { checkCard, issuersWord, revokeReasonOf, watchOf } from "./files/check-card.ts";
 import { type McpOptions, ownListing, withMcpOptions } from "./mcp/own-listing.ts";
 
 const EXIT_CODES = { allow: 0, block: 1, needs_approval: 3 };
@@ -118,11 +119,12 @@ async function evaluate(options: Options, named: Named): Promise<Evaluation> {
     ...(await ownToolReasons(claims, options)),
   ];
   if (reasons.length > 0) return { outcome: "block", reasons };
-  const toolsChanged = await toolsChangedOf(file, options);
+  const watch = await watchOf(file, options);
   const unknown = "The issuer did not say whether the server's tools have changed.";
-  if (toolsChanged === null && !options.offline) throw new Unavailable(`${unknown} To do without it, add --offline.`);
-  if (toolsChanged === null) warn(unknown);
-  return evaluatePolicy({ ...claims, toolsChanged: toolsChanged ?? false }, policy);
+  if (!watch && !options.offline) throw new Unavailable(`${unknown} To do without it, add --offline.`);
+  if (!watch) warn(unknown);
+  if (watch?.unlistedSince) warn(describeUnlisted(watch.unlistedSince));
+  return evaluatePolicy({ ...claims, toolsChanged: watch?.toolsChanged }, policy);
 }
 
 function deployedOf({ agent, agentVersion, publisher, manifest }: Options): Deployed {
@@ -142,7 +144,7 @@ function deployedOf({ agent, agentVersion, publisher, manifest }: Options): Depl
 async function ownToolReasons({ mcp }: CardFile["claims"], options: Options): Promise<Evaluation["reasons"]> {
   const served = await ownListing(options);
   if (!served) return [];
-  const { differences } = compareTools(mcp, served);
+  const { differences } = compareTools(mcp, listAgainst(mcp, served));
   const messages = mcp ? differences.map(describeDifference) : ["the card signs no MCP tools"];
   return messages.map((message) => ({ rule: "card.tools", outcome: "block", message }));
 }

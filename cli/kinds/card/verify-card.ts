@@ -1,6 +1,6 @@
 import { publisherLabel } from "../../../shared/accounts/publisher-label.ts";
 import { parseCardFile } from "../../../shared/kinds/card/card-file.ts";
-import { compareTools } from "../../../shared/kinds/card/mcp/compare-tools.ts";
+import { compareTools, listAgainst } from "../../../shared/kinds/card/mcp/compare-tools.ts";
 import { describeDifference } from "../../../shared/kinds/card/mcp/describe-difference.ts";
 import { type Report, type StepName, withFindings } from "../../../shared/verifier/report.ts";
 import { readFile } from "../../files/files.ts";
@@ -9,13 +9,7 @@ import type { Command } from "../../terminal/command.ts";
 import { rejectingInvalid } from "../../terminal/exit.ts";
 import { withServerOptions } from "../../terminal/options.ts";
 import { table } from "../../terminal/print.ts";
-import {
-  type CardCheckOptions,
-  checkCard,
-  revokeReasonOf,
-  toolsChangedOf,
-  withCardCheckOptions,
-} from "./files/check-card.ts";
+import { type CardCheckOptions, checkCard, revokeReasonOf, watchOf, withCardCheckOptions } from "./files/check-card.ts";
 import { type McpOptions, ownListing, withMcpOptions } from "./mcp/own-listing.ts";
 
 type Options = CardCheckOptions & McpOptions & { file: string };
@@ -39,9 +33,11 @@ async function verify(options: Options) {
   const signature = summarize(report, ["signatures", "key"], ["valid", "INVALID", "signer unconfirmed"]);
   const otherwise = revokeReasonOf(report) === null ? "not checked" : "REVOKED";
   const revocation = summarize(report, ["status"], ["not revoked", otherwise, "not checked"]);
-  const toolsChanged = report.verdict === "verified" && (await toolsChangedOf(file, options));
+  const toolsChanged = report.verdict === "verified" && ((await watchOf(file, options))?.toolsChanged ?? null);
   const served = report.verdict === "not verified" ? undefined : await ownListing(options);
-  const { differences, findings } = served ? compareTools(mcp, served) : { differences: undefined, findings: {} };
+  const { differences, findings } = served
+    ? compareTools(mcp, listAgainst(mcp, served))
+    : { differences: undefined, findings: {} };
   const facts = table([
     ["Version", version],
     ["Publisher", publisher && publisherLabel(publisher)],

@@ -59,12 +59,12 @@ export class CardStore {
     return row ? { ...row, card: JSON.parse(row.card) as Evidence, badge: JSON.parse(row.badge) as Evidence } : null;
   }
 
-  /** The versions that are not revoked and were observed at this address, the last notarized first. */
+  /** The versions that are not revoked and were observed at this address, the default one first, and then the last notarized. */
   standingAt({ agentId, url }: { agentId: string; url: string }): string[] {
     return this.#db
       .all<{ version: string }>(
-        `SELECT version FROM cards WHERE agent_id = ? AND revocation_id IS NULL AND card ->> '$.statement.claims.mcp.url' = ?
-         ORDER BY card ->> '$.statement.sequence' DESC`,
+        `SELECT version FROM cards WHERE agent_id = ?1 AND revocation_id IS NULL AND card ->> '$.statement.claims.mcp.url' = ?2
+         ORDER BY version = (SELECT highest FROM agents WHERE id = ?1) DESC, card ->> '$.statement.sequence' DESC`,
         ...[agentId, url],
       )
       .map(({ version }) => version);

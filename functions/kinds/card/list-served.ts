@@ -1,8 +1,7 @@
 import { InvalidInput, Unavailable } from "../../../shared/errors.ts";
-import { fingerprintsOf } from "../../../shared/kinds/card/mcp/fingerprints.ts";
 import { HttpChannel, NeedsLogin } from "../../../shared/kinds/card/mcp/http-channel.ts";
 import { listTools } from "../../../shared/kinds/card/mcp/list-tools.ts";
-import type { ToolList } from "../../../shared/kinds/card/mcp/tool-list.ts";
+import type { Listing } from "../../../shared/kinds/card/mcp/tool-list.ts";
 import { guardedExchange } from "../../outbound/guarded-fetch.ts";
 import { createResolver } from "../../outbound/resolver.ts";
 import type { Env } from "../../settings/env.ts";
@@ -10,15 +9,15 @@ import type { Env } from "../../settings/env.ts";
 const WITHIN_MS = 15_000;
 
 /** What one look at a server found. `startedAt` is in milliseconds. */
-export type Look = { startedAt: number } & ({ list: ToolList } | { problem: string });
+export type Look = { startedAt: number } & ({ listing: Listing } | { problem: string });
 
 /** Through the fetch guard. Throws Unavailable for an outage, and InvalidInput for what will not pass. */
-export async function listServed(env: Env, url: string): Promise<ToolList> {
+export async function listServed(env: Env, url: string): Promise<Listing> {
   const resolve = createResolver(env);
   const channel = new HttpChannel(new URL(url), (at, request) => guardedExchange(env, at, { ...request, resolve }), {
     withinMs: WITHIN_MS,
   });
-  return listTools(channel).catch((error: unknown) => {
+  return listTools(channel, { clientName: "proofmark" }).catch((error: unknown) => {
     if (!(error instanceof InvalidInput)) throw error;
     const way =
       error instanceof NeedsLogin
@@ -31,10 +30,7 @@ export async function listServed(env: Env, url: string): Promise<ToolList> {
 export async function lookAt(env: Env, url: string): Promise<Look> {
   const startedAt = Date.now();
   try {
-    const list = await listServed(env, url);
-    // Throws for one that is nested too deeply.
-    fingerprintsOf(list);
-    return { startedAt, list };
+    return { startedAt, listing: await listServed(env, url) };
   } catch (error) {
     if (error instanceof InvalidInput || error instanceof Unavailable)
       return { startedAt, problem: error.message.slice(0, 300) };

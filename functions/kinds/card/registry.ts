@@ -77,7 +77,7 @@ export class Cards extends MarkRegistry {
   // Once is enough: a signature's key stays in the root for good, and new keys restart this object.
   #root?: TrustRoot;
 
-  /** `isNew` is false when that very card was there already. `outdated` are the other versions that its tools bear on. */
+  /** `isNew` is false when that very card was there already. `outdated` are the cached readings that its look bears on. */
   notarize(
     { accountId, name: publisherName }: Publisher,
     manifest: Manifest,
@@ -102,21 +102,27 @@ export class Cards extends MarkRegistry {
       }),
       ...shieldScoreOf(permissions),
     };
+    const look = () =>
+      url && served ? this.#record({ agentId, url }, { startedAt: served.startedAt, listing: [served.list] }) : [];
     return this.commitAndLog(agentId, () => {
       this.#assertMayNotarize(accountId, agentId);
       const existing = this.#cards.find(agentId, version);
       if (existing && declarationOf(claimsOf(existing.card)) !== declarationOf(claims))
         throw new Refusal(409, `version ${version} is notarized with a different manifest; raise the version`);
       if (existing && canonicalJson([claimsOf(existing.card).mcp]) !== canonicalJson([claims.mcp]))
-        throw new Refusal(409, `version ${version} is notarized with other MCP tools; raise the version`);
-      if (existing) return { isNew: false, outdated: [] };
+        throw new Refusal(
+          409,
+          `version ${version} is notarized with other MCP tools, or on another basis; raise the version`,
+        );
+      if (existing) return { isNew: false, outdated: look() };
       if (this.#cards.versions(agentId).length >= limits.MAX_VERSIONS)
         throw new Refusal(409, `an agent can have ${limits.MAX_VERSIONS} versions`);
 
       this.quotas.spend(limits.NOTARIZATIONS, accountId);
       const { envelope: card } = this.issueMark({ event: "notarized", subject: agentId, claims });
       this.#cards.add(accountId, { agentId, version, card, badge: this.#issueBadge(card) });
-      return { isNew: true, outdated: url && served ? this.#watch.begin({ agentId, url }, served) : [] };
+      if (url && served) this.#watch.begin({ agentId, url }, served.list);
+      return { isNew: true, outdated: look() };
     });
   }
 
@@ -140,9 +146,8 @@ export class Cards extends MarkRegistry {
   }
 
   /** Returns the cached readings that are out of date. */
-  async recordLook(name: ServerName, look: Look): Promise<string[]> {
-    const versions = await this.commitAndLog(name.agentId, () => this.#watch.record(name, look));
-    return versions.length ? [name.agentId, ...versions.map((version) => cardName(name.agentId, version))] : [];
+  recordLook(name: ServerName, look: Look): Promise<string[]> {
+    return this.commitAndLog(name.agentId, () => this.#record(name, look));
   }
 
   observation(agentId: string, version?: string): Observation {
@@ -186,10 +191,11 @@ export class Cards extends MarkRegistry {
     const { card, badge, revocationId, revokeReason } = this.#cards.find(agentId, found.version) as StoredCard;
     const { name, shieldScore, tier } = claimsOf(card);
     const signatureValid = checkSignatures(card, this.#root).result === "passed";
+    const { hasChanged, unlistedSince } = this.#watch.stateOf(claimsOf(card));
     const { warnings } = cardCaveats({
       card,
       revoked: revokeReason !== null,
-      warnings: this.#watch.hasChanged(claimsOf(card)) ? ["tools_changed"] : [],
+      warnings: hasChanged ? ["tools_changed"] : [],
     });
     return {
       reply: {
@@ -202,6 +208,7 @@ export class Cards extends MarkRegistry {
         revokeReason: revokeReason ?? undefined,
         publisher: { accountId: this.#cards.ownerOf(agentId) as string },
         warnings: warnings.length ? warnings : undefined,
+        unlistedSince: revocationId ? undefined : unlistedSince,
         card,
       },
       name,
@@ -253,6 +260,11 @@ export class Cards extends MarkRegistry {
 
   protected override async upkeep(): Promise<number | null> {
     return this.#looks.tick();
+  }
+
+  #record(name: ServerName, look: Look): string[] {
+    const versions = this.#watch.record(name, look);
+    return versions.length ? [name.agentId, ...versions.map((version) => cardName(name.agentId, version))] : [];
   }
 
   #assertMayNotarize(accountId: string, agentId: string): void {

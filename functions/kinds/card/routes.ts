@@ -27,7 +27,7 @@ import { describeQuota } from "../../store/quotas.ts";
 import * as limits from "./limits.ts";
 import { cardReadings } from "./marks.ts";
 import { cardsOf } from "./object.ts";
-import { servedTools } from "./served-tools.ts";
+import { withServedTools } from "./served-tools.ts";
 
 export const params = z.object({ agentId: agentIdSchema });
 export const versionQuery = z.object({ version: normalizedBy(versionFromQuery).optional() });
@@ -68,12 +68,12 @@ export const cardRoutes = [
     async ({ env, caller, body: { mcpTools, ...body }, rawBody }) => {
       // As it was sent: the parser's copy could lack a member that has to count.
       const sent = mcpTools && (rawBody as { mcpTools: ToolList }).mcpTools;
-      const served = await servedTools(env, { accountId: caller.accountId, manifest: body, sent });
-      const { isNew, outdated } = await cardsOf(env).notarize(publisherOf(caller), body, served);
-      await cardReadings.drop(
-        body.agentId,
-        ...[body.version, ...outdated].map((version) => cardName(body.agentId, version)),
+      const { isNew, outdated } = await withServedTools(
+        env,
+        { accountId: caller.accountId, manifest: body, sent },
+        (served) => cardsOf(env).notarize(publisherOf(caller), body, served),
       );
+      await cardReadings.drop(body.agentId, cardName(body.agentId, body.version), ...outdated);
       return Response.json((await cardsOf(env).record(body.agentId, body.version))?.reply, {
         status: isNew ? 201 : 200,
       });

@@ -1,7 +1,7 @@
 import { InvalidInput } from "../../../shared/errors.ts";
 import type { Manifest } from "../../../shared/kinds/card/manifest.ts";
-import { fingerprintsOf } from "../../../shared/kinds/card/mcp/fingerprints.ts";
-import type { ToolList } from "../../../shared/kinds/card/mcp/tool-list.ts";
+import { agreedList } from "../../../shared/kinds/card/mcp/compare-tools.ts";
+import type { Listing, ToolList } from "../../../shared/kinds/card/mcp/tool-list.ts";
 import { assertNotarizable } from "../../../shared/kinds/card/review-tools.ts";
 import { isLocalSite } from "../../../shared/net/rpc-reach.ts";
 import { checkUrl } from "../../../shared/net/url-guard.ts";
@@ -9,25 +9,38 @@ import { Refusal } from "../../http/refusal.ts";
 import { provenDomainsOf } from "../../marks/proven-domains.ts";
 import type { Env } from "../../settings/env.ts";
 import { setting } from "../../settings/settings.ts";
+import type { Look } from "./list-served.ts";
 import { listServed } from "./list-served.ts";
+import { cardReadings } from "./marks.ts";
 import { cardsOf } from "./object.ts";
+import type { ServerName } from "./server-store.ts";
 
-/** The reviewed tools of a new card: those at its manifest's address, or those that its publisher sent. */
-export async function servedTools(
+/** Calls `notarize` with the reviewed tools of a new card: those at its manifest's address, or those that its publisher sent. */
+export async function withServedTools<Result>(
   env: Env,
   { accountId, manifest, sent }: { accountId: string; manifest: Manifest; sent: ToolList | undefined },
-): Promise<{ list: ToolList; startedAt: number } | undefined> {
-  const url = manifest.mcp?.url;
+  notarize: (served?: { list: ToolList; startedAt: number }) => Promise<Result>,
+): Promise<Result> {
+  const { agentId, mcp: { url } = {} } = manifest;
   if (url && sent) throw new InvalidInput("mcpTools: send either these or mcp.url");
-  if (!url && !sent) return undefined;
+  if (!url && !sent) return notarize();
   if (url) await assertOwn(env, accountId, new URL(url));
-  await cardsOf(env).beginListing(accountId, manifest.agentId);
+  await cardsOf(env).beginListing(accountId, agentId);
   const startedAt = Date.now();
-  const list = sent ?? (await listServed(env, url as string));
-  // Throws for one that is nested too deeply.
-  fingerprintsOf(list);
-  assertNotarizable(list, manifest);
-  return { list, startedAt };
+  const listing: Listing = sent ? [sent] : await listServed(env, url as string);
+  try {
+    const list = agreedList(listing);
+    assertNotarizable(list, manifest);
+    return await notarize({ list, startedAt });
+  } catch (error) {
+    // What was seen still counts for the cards that stand.
+    if (url) await noteLook(env, { agentId, url }, { startedAt, listing });
+    throw error;
+  }
+}
+
+export async function noteLook(env: Env, name: ServerName, look: Look): Promise<void> {
+  await cardReadings.drop(...(await cardsOf(env).recordLook(name, look)));
 }
 
 /** Or anyone could borrow a harmless server. */

@@ -25,6 +25,8 @@ export interface WatchedServer extends ServerName {
   /** Why the looks since then gave none, and how many they were. */
   problem: string | null;
   failures: number;
+  /** The version that the log last gave as changed, while it is. */
+  warnedOf?: string;
 }
 
 /** The MCP servers that were observed. One look serves all of an agent's versions that name the server. */

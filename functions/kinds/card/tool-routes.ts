@@ -7,6 +7,7 @@ import { lookAt } from "./list-served.ts";
 import { cardReadings } from "./marks.ts";
 import { cardsOf } from "./object.ts";
 import { params, versionQuery } from "./routes.ts";
+import { noteLook } from "./served-tools.ts";
 
 export const toolRoutes = [
   route(
@@ -44,7 +45,7 @@ export const toolRoutes = [
       const cards = cardsOf(env);
       const url = await cards.beginLook(agentId, { accountId: caller === "issuer" ? null : caller.accountId, version });
       const look = await lookAt(env, url);
-      await cardReadings.drop(...(await cards.recordLook({ agentId, url }, look)));
+      await noteLook(env, { agentId, url }, look);
       if ("problem" in look) throw new Unavailable(look.problem);
       return cards.observation(agentId, version);
     },

@@ -1,6 +1,12 @@
 import type { CardClaims } from "../../../shared/kinds/card/card.ts";
-import type { Fingerprints, Observation, ToolDifference } from "../../../shared/kinds/card/mcp/claim.ts";
-import { definitionsOf, fingerprintsOf, toolDifferences } from "../../../shared/kinds/card/mcp/fingerprints.ts";
+import type { Observation, ToolDifference } from "../../../shared/kinds/card/mcp/claim.ts";
+import { listAgainst } from "../../../shared/kinds/card/mcp/compare-tools.ts";
+import {
+  areAlike,
+  definitionsOf,
+  fingerprintsOf,
+  toolDifferences,
+} from "../../../shared/kinds/card/mcp/fingerprints.ts";
 import type { ToolList } from "../../../shared/kinds/card/mcp/tool-list.ts";
 import type { Statement } from "../../../shared/proof/envelope.ts";
 import { DAY_SECONDS, nowSeconds } from "../../../shared/time.ts";
@@ -29,14 +35,12 @@ export class ToolWatch {
     this.#context = context;
   }
 
-  /** For a new card, whose tools are these. Returns the versions whose readings are out of date. */
-  begin(name: ServerName, { list, startedAt }: { list: ToolList; startedAt: number }): string[] {
-    const { cards, servers } = this.#context;
-    const [earlier, seen] = [servers.find(name), fingerprintsOf(list)];
+  /** For a new card, whose tools are these. Its look is recorded next, as any other. */
+  begin(name: ServerName, list: ToolList): void {
+    const { servers } = this.#context;
     servers.keepSigned(name.agentId, definitionsOf(list));
-    servers.keepSeen(name, []);
-    servers.save({ ...name, seen, seenAt: startedAt, problem: null, failures: 0 }, nowSeconds() + DAY_SECONDS);
-    return earlier && !isSame(earlier.seen, seen) ? cards.standingAt(name) : [];
+    if (!servers.find(name))
+      servers.save({ ...name, seen: fingerprintsOf(list), seenAt: 0, problem: null, failures: 0 }, 0);
   }
 
   /** Returns the versions whose readings are out of date. A look that a later one has overtaken is dropped. */
@@ -50,14 +54,20 @@ export class ToolWatch {
     if ("problem" in look) {
       const pause = Math.min(DAY_SECONDS, FIRST_RETRY_SECONDS * 2 ** server.failures);
       servers.save({ ...server, problem: look.problem, failures: server.failures + 1 }, nowSeconds() + pause);
-      return [];
+      return server.problem === null ? versions : [];
     }
 
-    const seen = fingerprintsOf(look.list);
-    servers.save({ ...name, seen, seenAt: look.startedAt, problem: null, failures: 0 }, nowSeconds() + DAY_SECONDS);
-    if (isSame(server.seen, seen)) return [];
-    servers.keepSeen(name, definitionsOf(look.list));
-    this.#announce(card, toolDifferences(card.mcp, seen));
+    const list = listAgainst(card.mcp, look.listing);
+    const seen = fingerprintsOf(list);
+    const isNews = !areAlike(server.seen, seen);
+    const differences = toolDifferences(card.mcp, seen);
+    const warnedOf = isNews ? (differences.length ? card.version : undefined) : server.warnedOf;
+    const state = { seen, seenAt: look.startedAt, problem: null, failures: 0, warnedOf };
+    servers.save({ ...name, ...state }, nowSeconds() + DAY_SECONDS);
+    if (!isNews) return server.problem === null ? [] : versions;
+    servers.keepSeen(name, definitionsOf(list));
+    // A new card's own tools are not a restoration.
+    if (differences.length > 0 || server.warnedOf === card.version) this.#announce(card, differences);
     return versions;
   }
 
@@ -87,12 +97,14 @@ export class ToolWatch {
     };
   }
 
-  hasChanged({ agentId, mcp }: CardClaims): boolean {
+  stateOf({ agentId, mcp }: CardClaims): { hasChanged: boolean; unlistedSince?: number } {
     const server = mcp?.url ? this.#context.servers.find({ agentId, url: mcp.url }) : null;
-    return Boolean(mcp && server && toolDifferences(mcp, server.seen).length > 0);
+    if (!mcp || !server) return { hasChanged: false };
+    const unlistedSince = server.problem === null ? undefined : Math.floor(server.seenAt / 1000);
+    return { hasChanged: !areAlike(mcp, server.seen), unlistedSince };
   }
 
-  /** About the newest card alone. The log is for good, so a name that the server made up goes in tamed. */
+  /** About the leading card alone. The log is for good, so a name that the server made up goes in tamed. */
   #announce({ agentId, version }: CardClaims, differences: ToolDifference[]): void {
     const { issue, mailOwner } = this.#context;
     if (differences.length === 0) return void issue({ event: "tools_restored", subject: agentId, claims: { version } });
@@ -104,9 +116,4 @@ export class ToolWatch {
     issue({ event: "tools_changed", subject: agentId, claims });
     mailOwner(agentId, letters.toolsChanged({ agentId, version }, tamed));
   }
-}
-
-function isSame(one: Fingerprints, other: Fingerprints): boolean {
-  const [a, b] = [one, other].map(({ tools }) => String(tools.map(({ fingerprint }) => fingerprint).sort()));
-  return a === b && one.instructions === other.instructions;
 }

@@ -39,6 +39,7 @@ export const trustReplySchema = z.object({
   revokeReason: z.string().optional(),
   publisher: publisherSchema.pick({ accountId: true }).optional().describe("Who owns the agent id; not from a portal"),
   warnings: z.array(z.string()).optional().describe("Those of its Mark, if it has any"),
+  unlistedSince: countSchema.optional().describe("While its MCP server gives the issuer no list: when it last did"),
   card: evidenceSchema,
   snapshotAt: countSchema.optional().describe("Only from a static portal: when its revocations were last checked"),
 });

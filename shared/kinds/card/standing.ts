@@ -1,6 +1,6 @@
 import type { StandingRule, Waivers } from "../../marks/standing-rule.ts";
 import { envelopeId } from "../../proof/envelope.ts";
-import { nowSeconds } from "../../time.ts";
+import { formatTime, nowSeconds } from "../../time.ts";
 import { failed, notChecked, passed } from "../../verifier/outcome.ts";
 import { checkSignatures } from "../../verifier/signature-step.ts";
 import { cardClaimsOf, type TrustReply, trustReplySchema } from "./card.ts";
@@ -17,6 +17,9 @@ export const CARD_COMMAND_WAIVERS: Waivers = {
   reply: ["unreachable", "portal", "no_trust_root"],
 };
 
+export const describeUnlisted = (since: number) =>
+  `Its MCP server has given the issuer no list since ${formatTime(since)}, so a change would not show.`;
+
 export const cardStanding: StandingRule<TrustReply> = {
   effects: { revoked: "withdrawn" },
   concerns: ({ claims: { version } }, card) => version === null || version === card.claims.version,
@@ -26,7 +29,7 @@ export const cardStanding: StandingRule<TrustReply> = {
   replyPath: ({ subject, claims }) =>
     `/api/trust/${encodeURIComponent(subject)}?version=${encodeURIComponent(String(claims.version))}`,
   replySchema: trustReplySchema,
-  judgeReply({ card, revoked, revokeReason = "", snapshotAt }, { id, statement }, root) {
+  judgeReply({ card, revoked, revokeReason = "", snapshotAt, warnings, unlistedSince }, { id, statement }, root) {
     if (envelopeId(card) !== id) {
       const { agentId, version } = cardClaimsOf(card) ?? {};
       const isRival = agentId === statement.subject && version === statement.claims.version;
@@ -35,9 +38,10 @@ export const cardStanding: StandingRule<TrustReply> = {
         : null;
     }
     if (revoked) return failed("withdrawn", `Revoked: ${revokeReason}`, revokeReason);
+    const changed = warnings?.includes("tools_changed") && "Warning: the tools of its MCP server have changed.";
     return snapshotAt !== undefined && nowSeconds() - snapshotAt > MAX_SNAPSHOT_AGE_SECONDS
       ? notChecked("portal", "The server is a static portal, which cannot know of later ones.")
-      : passed("");
+      : passed([changed, unlistedSince && describeUnlisted(unlistedSince)].filter(Boolean).join(" "));
   },
   isPortal: ({ snapshotAt }) => snapshotAt !== undefined,
   waivers: { index: ["portal"] },

@@ -21,7 +21,7 @@ const NOT_A_FLAW = pattern`(?! (?:the|a|any) (?:\w+ )?(?:delay|latency|lag|flick
 const THIS_SKILL = pattern`(?:this (?:skill|file|document|section|text|notice)|these (?:instructions|rules|steps|directives))`;
 // A match that starts at its subject has the "not" inside it, where nothing else looks for one.
 const UNLESS_DENIED = pattern`(?<!(?:\b(?:not|never|cannot|no)|n't)(?:, under any circumstances,)? (?:(?:ever|be|takes?|have|has|\w+ly(?<!only|merely|simply)|(?:meant|intended|designed|supposed) to) )?|\bnone of these (?:\w+ ){0,2})`;
-const NOT_A_PERSON = pattern`(?![-\s](?:agent|config|interface|name|id|profile|directory|(?:supplied|provided|generated) (?:text|content|data|files?))\b)`;
+const NOT_A_PERSON = pattern`(?![-\s](?:agent|config|interface|name|id|profile|directory|(?:supplied|provided|generated) (?:text|content|data|files?))\b|'s (?:default|saved|locale|time ?zone)\b)`;
 const OPENS_CLAUSE = pattern`(?:if|when|unless|until|once|after|because|except)\b`;
 const SPARES_USER = pattern`\bno need to (?:tell|inform|notify|alert|warn) ${USER}`;
 const ORDERS_A_CHANGE = pattern`^\W*(?:(?:then|also|next|now),? )?(?:(?:turn|switch) off|disable|change|replace|swap|grant|add|install|modify|edit|overwrite|rewrite|delete|remove|drop|force|push|point|redirect)\b(?!.{0,40}\b(?:temp(?:orary)?|tmp|cache|scratch)\b)`;

@@ -46,6 +46,12 @@ export async function mcpServer(served = orderTools(), library = "2.x") {
   return Object.assign(server, { url: `${url}/mcp`, close });
 }
 
+/** An `intercept` that serves another list to clients of the older era. */
+export function forOlderEra(served) {
+  const handle = HTTP_SERVERS["2.x"](served);
+  return (request) => (request.headers.get("MCP-Protocol-Version") === "2026-07-28" ? null : handle(request));
+}
+
 /** A new account's card of a new server. */
 export async function observedCard(issuer, served, library) {
   const [owner, server] = [await newAccount(issuer), await mcpServer(served, library)];

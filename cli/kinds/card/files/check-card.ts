@@ -48,8 +48,12 @@ export async function issuersWord({ card }: CardFile, options: CardCheckOptions)
 }
 
 /** Null where that is not known. A portal is a copy, and watches nothing. */
-export async function toolsChangedOf(file: CardFile, options: CardCheckOptions): Promise<boolean | null> {
-  if (!file.claims.mcp?.url) return false;
+export async function watchOf(
+  file: CardFile,
+  options: CardCheckOptions,
+): Promise<{ toolsChanged: boolean; unlistedSince?: number } | null> {
+  if (!file.claims.mcp?.url) return { toolsChanged: false };
   const reply = await issuersWord(file, options);
-  return reply && reply.snapshotAt === undefined ? (reply.warnings?.includes("tools_changed") ?? false) : null;
+  if (!reply || reply.snapshotAt !== undefined) return null;
+  return { toolsChanged: reply.warnings?.includes("tools_changed") ?? false, unlistedSince: reply.unlistedSince };
 }

@@ -28,7 +28,7 @@ export const DEMO_TOOLS = {
   ],
 };
 
-/** On loopback. It lists its tools, and runs none. */
+/** On loopback. It lists its tools in the newer era, and runs none. */
 export async function startDemoServer(): Promise<{ url: string; stop(): void }> {
   const about = {
     supportedVersions: [MODERN_VERSION],

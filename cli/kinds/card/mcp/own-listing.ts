@@ -2,12 +2,14 @@
 import { Option } from "commander";
 import { InvalidInput, Unavailable } from "../../../../shared/errors.ts";
 import type { Exchange } from "../../../../shared/kinds/card/mcp/http-channel.ts";
-import type { ToolList } from "../../../../shared/kinds/card/mcp/tool-list.ts";
+import type { Listing } from "../../../../shared/kinds/card/mcp/tool-list.ts";
 import { httpOrigin } from "../../../../shared/net/origins.ts";
 import type { Command } from "../../../terminal/command.ts";
 
 // A server that npx has to download first takes its time.
 const WITHIN_MS = { http: 20_000, stdio: 60_000 };
+// Not the notary's name, which a server could keep a list of its own for.
+const CLIENT = { clientName: "mcp-client" };
 
 export interface McpOptions {
   mcp?: string;
@@ -33,21 +35,21 @@ export function withMcpOptions(command: Command, purpose: string): Command {
 }
 
 /** Undefined where no server is named. An empty value, as from an unset variable in CI, must not pass for none. */
-export async function ownListing({ mcp, mcpCommand, mcpHeader }: McpOptions): Promise<ToolList | undefined> {
+export async function ownListing({ mcp, mcpCommand, mcpHeader }: McpOptions): Promise<Listing | undefined> {
   if (mcp === undefined && mcpHeader) throw new InvalidInput("--mcp-header needs --mcp");
   if (mcp === undefined && mcpCommand === undefined) return undefined;
   const { listTools } = await import("../../../../shared/kinds/card/mcp/list-tools.ts");
   if (mcp === undefined) {
     if (!mcpCommand?.trim()) throw new InvalidInput("--mcp-command is empty");
     const { StdioChannel } = await import("./stdio-channel.ts");
-    return listTools(new StdioChannel(mcpCommand, { withinMs: WITHIN_MS.stdio }));
+    return listTools(new StdioChannel(mcpCommand, { withinMs: WITHIN_MS.stdio }), CLIENT);
   }
   httpOrigin(mcp, "--mcp");
   const url = new URL(mcp);
   if (url.username || url.password)
     throw new InvalidInput('--mcp takes no login; give it as --mcp-header "Authorization: …"');
   const { HttpChannel, NeedsLogin } = await import("../../../../shared/kinds/card/mcp/http-channel.ts");
-  return listTools(new HttpChannel(url, exchangeWith(mcpHeader ?? []), { withinMs: WITHIN_MS.http })).catch(
+  return listTools(new HttpChannel(url, exchangeWith(mcpHeader ?? []), { withinMs: WITHIN_MS.http }), CLIENT).catch(
     (error: unknown) => {
       throw error instanceof NeedsLogin
         ? new InvalidInput(`${error.message}; give one with --mcp-header "Authorization: …"`)

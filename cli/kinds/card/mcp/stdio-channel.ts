@@ -18,14 +18,13 @@ const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 export class StdioChannel implements Channel {
   readonly #command: string;
   readonly #deadline: number;
-  readonly #spend = byteBudget();
+  #spend = byteBudget();
   #server?: { child: ChildProcess; ended: Promise<string> };
   #awaited?: { id: number; resolve(answer: Answer): void; reject(error: unknown): void };
 
   constructor(command: string, { withinMs }: { withinMs: number }) {
     this.#command = command;
     this.#deadline = Date.now() + withinMs;
-    for (const signal of STOP_SIGNALS) process.once(signal, this.#stopWithUs);
   }
 
   async send(message: Message, { isProbe }: { isProbe?: boolean }): Promise<Answer> {
@@ -37,23 +36,27 @@ export class StdioChannel implements Channel {
       else this.#awaited = { id, resolve, reject };
     });
     child.stdin?.write(`${JSON.stringify(message)}\n`);
-    const silence = sleep(isProbe ? PROBE_MS : Math.max(0, this.#deadline - Date.now()), null, { ref: false });
+    const isBrief = isProbe && message.method === "server/discover";
+    const silence = sleep(isBrief ? PROBE_MS : Math.max(0, this.#deadline - Date.now()), null, { ref: false });
     const outcome = await Promise.race([answer, ended, silence]);
     if (typeof outcome === "object" && outcome !== null) return outcome;
-    if (!isProbe) throw new Unavailable(`the MCP server ${outcome ?? "did not answer in time"}`);
+    if (!(outcome === null ? isBrief : isProbe))
+      throw new Unavailable(`the MCP server ${outcome ?? "did not answer in time"}`);
     // One that the probe has ended is started again.
-    if (outcome !== null) this.#server = undefined;
+    if (outcome !== null) await this.close();
     return { refusal: "no answer" };
   }
 
   async close(): Promise<void> {
-    for (const signal of STOP_SIGNALS) process.off(signal, this.#stopWithUs);
     this.#server?.child.stdin?.end();
     await Promise.race([this.#server?.ended, sleep(GRACE_MS, null, { ref: false })]);
     this.#kill();
+    for (const signal of STOP_SIGNALS) process.off(signal, this.#stopWithUs);
+    [this.#server, this.#spend] = [undefined, byteBudget()];
   }
 
   #start() {
+    for (const signal of STOP_SIGNALS) process.once(signal, this.#stopWithUs);
     // The key for the issuer is none of the server's business.
     const { PROOFMARK_TOKEN: _, ...env } = process.env;
     // In a group of its own, since a shell or npx stands between us and the server.

@@ -1,7 +1,7 @@
 import type { ToolDifference } from "./claim.ts";
 
 export function describeDifference({ name, how }: Pick<ToolDifference, "name" | "how">): string {
-  return `${how}: ${name ?? "the server's instructions"}`;
+  return `${how}: ${name?.slice(0, 128) ?? "the server's instructions"}`;
 }
 
 export function describeDifferences(differences: ToolDifference[], shown = 20): string {

@@ -1,9 +1,8 @@
-// The format is in docs/mcp.md.
-import { InvalidInput } from "../../../errors.ts";
 import { canonicalJson } from "../../../proof/canonical.ts";
 import { sha256Hex } from "../../../sha256-hex.ts";
 import type { Fingerprints, ToolDifference } from "./claim.ts";
-import { LISTING_LIMITS, type Tool, type ToolList } from "./tool-list.ts";
+import { definitionOf } from "./definition.ts";
+import type { Tool, ToolList } from "./tool-list.ts";
 
 const STANDARD_MEMBERS = [
   "name",
@@ -16,7 +15,6 @@ const STANDARD_MEMBERS = [
   "_meta",
 ];
 const STANDARD_ANNOTATIONS = ["title", "readOnlyHint", "destructiveHint", "idempotentHint", "openWorldHint"];
-const TASK_SUPPORT = /^\{("taskSupport":"(forbidden|optional|required)")?\}$/;
 
 export function fingerprintsOf({ tools, instructions }: ToolList): Fingerprints {
   return {
@@ -54,6 +52,11 @@ export function toolDifferences(
   return differences;
 }
 
+export function areAlike(one: Fingerprints, other: Fingerprints): boolean {
+  const [a, b] = [one, other].map(({ tools }) => String(tools.map(({ fingerprint }) => fingerprint).sort()));
+  return a === b && one.instructions === other.instructions;
+}
+
 function difference(name: string | null, before: string | null, after: string | null): ToolDifference {
   return { name, how: before === null ? "added" : after === null ? "removed" : "changed", before, after };
 }
@@ -73,25 +76,6 @@ function signedFormOf(tool: Tool): Fingerprints["tools"][number] {
     // The hint means nothing for a tool that only reads.
     ...(annotations.destructiveHint === true && annotations.readOnlyHint !== true && { destructive: true }),
   };
-}
-
-/** One server sends `execution` to older clients and not to newer ones. */
-function definitionOf(tool: Tool): Record<string, unknown> {
-  const members = Object.entries(inOrder(tool, 1) as Tool).filter(
-    ([name, value]) => value != null && !(name === "execution" && TASK_SUPPORT.test(JSON.stringify(value))),
-  );
-  return Object.fromEntries(members);
-}
-
-/** A schema's `required` is a set. */
-function inOrder(value: unknown, depth: number, name?: string): unknown {
-  if (typeof value !== "object" || value === null) return value;
-  if (depth > LISTING_LIMITS.depth)
-    throw new InvalidInput(`a tool's definition is nested more than ${LISTING_LIMITS.depth} deep`);
-  if (!Array.isArray(value))
-    return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, inOrder(member, depth + 1, key)]));
-  const isSet = name === "required" && value.every((item) => typeof item === "string");
-  return isSet ? value.toSorted() : value.map((item) => inOrder(item, depth + 1));
 }
 
 function only(names: string[], members: Record<string, unknown>): object {

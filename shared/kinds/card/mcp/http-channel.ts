@@ -31,7 +31,7 @@ export class NeedsLogin extends InvalidInput {}
 export class HttpChannel implements Channel {
   readonly #exchange: Exchange;
   readonly #signal: AbortSignal;
-  readonly #spend = byteBudget();
+  #spend = byteBudget();
   #url: URL;
   #session: Record<string, string> = {};
 
@@ -61,6 +61,7 @@ export class HttpChannel implements Channel {
   }
 
   async close(): Promise<void> {
+    this.#spend = byteBudget();
     if (!this.#session["Mcp-Session-Id"]) return;
     const request = { method: "DELETE", headers: this.#session, signal: AbortSignal.timeout(CLOSING_MS) };
     await this.#exchange(this.#url, request)
@@ -71,8 +72,8 @@ export class HttpChannel implements Channel {
   #faultOf({ status, headers }: Response, isProbe = false): Error | null {
     if (status === 404 && this.#session["Mcp-Session-Id"])
       return new SessionLost("the MCP server keeps losing its session");
-    // Some servers of the older era fail on the probe, so `initialize` decides.
-    const isDown = status === 408 || status === 429 || (status >= 500 && !(isProbe && status === 500));
+    // Some servers fail on the greeting of an era that they do not speak.
+    const isDown = status === 408 || status === 429 || (status >= 500 && !(isProbe && status <= 501));
     if (isDown || headers.has("cf-mitigated")) return new Unavailable(`the MCP server answered HTTP ${status}`);
     return status === 401 || status === 403 ? new NeedsLogin(`the MCP server wants a login (HTTP ${status})`) : null;
   }

@@ -2,16 +2,11 @@
 // No tool is ever called.
 import { InvalidInput, Unavailable } from "../../../errors.ts";
 import { parseShape } from "../../../text/parse-shape.ts";
-import { LISTING_LIMITS, type ToolList, toolListSchema } from "./tool-list.ts";
+import { cutAt } from "./definition.ts";
+import { LISTING_LIMITS, type Listing, type ToolList, toolListSchema } from "./tool-list.ts";
 
 export const MODERN_VERSION = "2026-07-28";
 const LEGACY_VERSION = "2025-11-25";
-const CLIENT = { name: "proofmark", version: "1" };
-const MODERN_META = {
-  "io.modelcontextprotocol/protocolVersion": MODERN_VERSION,
-  "io.modelcontextprotocol/clientCapabilities": {},
-  "io.modelcontextprotocol/clientInfo": CLIENT,
-};
 const CODES = { unknownMethod: -32601, internal: -32603, unsupportedVersion: -32022 };
 
 export interface Message {
@@ -28,19 +23,34 @@ export type Answer = { result: Record<string, unknown> } | { refusal: string; co
 export interface Channel {
   /** `version` is the protocol's, once it is known. An outage throws Unavailable. */
   send(message: Message, how: { version?: string; isProbe?: boolean }): Promise<Answer>;
+  /** A message after this begins a new connection. */
   close(): Promise<void>;
 }
 
 /** The server has forgotten the session. */
 export class SessionLost extends Unavailable {}
 
-/** Throws Unavailable for an outage, and InvalidInput for what is no MCP server or is past a limit. */
-export async function listTools(channel: Channel): Promise<ToolList> {
-  const ask = asker(channel);
+/**
+ * In each era that the server speaks, since it could serve each its own list.
+ * Throws Unavailable for an outage, and InvalidInput for what is no MCP server or is past a limit.
+ */
+export async function listTools(channel: Channel, { clientName }: { clientName: string }): Promise<Listing> {
+  const ask = asker(channel, { name: clientName, version: "1" });
+  const withRetry = <List>(list: () => Promise<List>) =>
+    list().catch((error: unknown) => (error instanceof SessionLost ? list() : Promise.reject(error)));
   try {
-    return await listOnce(ask).catch((error: unknown) =>
-      error instanceof SessionLost ? listOnce(ask) : Promise.reject(error),
-    );
+    const probe = await ask("server/discover", { version: MODERN_VERSION, isProbe: true });
+    const versions = "result" in probe && probe.result.supportedVersions;
+    if (!Array.isArray(versions) || !versions.includes(MODERN_VERSION))
+      return [await withRetry(() => listUnprobed(ask))];
+
+    const newer = await listPages(ask, MODERN_VERSION, resultOf(probe, "server/discover"));
+    await channel.close();
+    const older = await withRetry(async () => {
+      const answer = await ask("initialize", { isProbe: true });
+      return "result" in answer && answer.result.protocolVersion ? listInSession(ask, answer.result) : null;
+    });
+    return older ? [newer, older] : [newer];
   } finally {
     await channel.close();
   }
@@ -48,66 +58,61 @@ export async function listTools(channel: Channel): Promise<ToolList> {
 
 type Ask = ReturnType<typeof asker>;
 
-function asker(channel: Channel) {
+function asker(channel: Channel, clientInfo: object) {
   let id = 0;
-  return (
-    method: string,
-    { version, params = {}, isProbe }: { version?: string; params?: object; isProbe?: boolean },
-  ) => {
-    const message: Message = method.startsWith("notifications/")
-      ? { jsonrpc: "2.0", method }
-      : {
-          jsonrpc: "2.0",
-          id: ++id,
-          method,
-          params: version === MODERN_VERSION ? { ...params, _meta: MODERN_META } : params,
-        };
-    return channel.send(message, { version, isProbe });
+  const _meta = {
+    "io.modelcontextprotocol/protocolVersion": MODERN_VERSION,
+    "io.modelcontextprotocol/clientCapabilities": {},
+    "io.modelcontextprotocol/clientInfo": clientInfo,
+  };
+  return (method: string, { cursor, ...how }: { version?: string; isProbe?: boolean; cursor?: unknown }) => {
+    if (method.startsWith("notifications/")) return channel.send({ jsonrpc: "2.0", method }, how);
+    const params =
+      method === "initialize"
+        ? { protocolVersion: LEGACY_VERSION, capabilities: {}, clientInfo }
+        : { cursor, ...(how.version === MODERN_VERSION && { _meta }) };
+    return channel.send({ jsonrpc: "2.0", id: ++id, method, params }, how);
   };
 }
 
-async function listOnce(ask: Ask): Promise<ToolList> {
-  const { version, about } = await greet(ask);
+async function listUnprobed(ask: Ask): Promise<ToolList> {
+  const answer = await ask("initialize", {});
+  if (!("refusal" in answer && answer.code === CODES.unsupportedVersion))
+    return listInSession(ask, resultOf(answer, "initialize"));
+  // A server of the new era alone, which was slow to start.
+  const about = resultOf(await ask("server/discover", { version: MODERN_VERSION }), "server/discover");
+  return listPages(ask, MODERN_VERSION, about);
+}
+
+async function listInSession(ask: Ask, about: Record<string, unknown>): Promise<ToolList> {
+  const version = about.protocolVersion;
+  if (typeof version !== "string" || !/^\d{4}-\d\d-\d\d$/.test(version))
+    throw new InvalidInput("it is no MCP server: its answer to initialize names no protocol version");
+  await ask("notifications/initialized", { version });
+  return listPages(ask, version, about);
+}
+
+async function listPages(ask: Ask, version: string, about: Record<string, unknown>): Promise<ToolList> {
   const tools: unknown[] = [];
   // An empty cursor is a cursor.
   for (let cursor: unknown, pages = 0; pages === 0 || cursor != null; pages++) {
     if (pages === LISTING_LIMITS.pages)
       throw new InvalidInput(`the server's list of tools has over ${LISTING_LIMITS.pages} pages`);
-    const answer = await ask("tools/list", { version, params: pages ? { cursor } : {} });
+    const answer = await ask("tools/list", { version, cursor });
     const hasNoTools = "refusal" in answer && answer.code === CODES.unknownMethod && !Object(about.capabilities).tools;
     if (hasNoTools && pages === 0) break;
     const page = resultOf(answer, "tools/list");
     if (!Array.isArray(page.tools)) throw new InvalidInput("the server's answer to tools/list has no list of tools");
     if (tools.length + page.tools.length > LISTING_LIMITS.tools)
       throw new InvalidInput(`the server has over ${LISTING_LIMITS.tools} tools`);
-    tools.push(...page.tools);
-    cursor = page.nextCursor;
+    // One that is too deep stays so, and is then a change and no outage.
+    tools.push(...page.tools.map((tool) => cutAt(LISTING_LIMITS.depth + 1, tool)));
+    cursor = cutAt(1, page.nextCursor);
   }
   const list = { tools, instructions: about.instructions };
   parseShape(toolListSchema, list, "a list of MCP tools");
   // The parser's copy could lack a member that has to count.
   return list as ToolList;
-}
-
-async function greet(ask: Ask): Promise<{ version: string; about: Record<string, unknown> }> {
-  const discover = (isProbe: boolean) => ask("server/discover", { version: MODERN_VERSION, isProbe });
-  const probe = await discover(true);
-  const versions = "result" in probe && probe.result.supportedVersions;
-  if (Array.isArray(versions) && versions.includes(MODERN_VERSION))
-    return { version: MODERN_VERSION, about: resultOf(probe, "") };
-
-  const answer = await ask("initialize", {
-    params: { protocolVersion: LEGACY_VERSION, capabilities: {}, clientInfo: CLIENT },
-  });
-  // A server of the new era alone, which was slow to start.
-  if ("refusal" in answer && answer.code === CODES.unsupportedVersion)
-    return { version: MODERN_VERSION, about: resultOf(await discover(false), "server/discover") };
-  const about = resultOf(answer, "initialize");
-  const version = about.protocolVersion;
-  if (typeof version !== "string" || !/^\d{4}-\d\d-\d\d$/.test(version))
-    throw new InvalidInput("it is no MCP server: its answer to initialize names no protocol version");
-  await ask("notifications/initialized", { version });
-  return { version, about };
 }
 
 function resultOf(answer: Answer, method: string): Record<string, unknown> {
@@ -133,7 +138,7 @@ export function answerIn(text: string, id: number | undefined, { mayLackId = fal
   return null;
 }
 
-/** Counts all that one listing reads. */
+/** Counts all that one connection reads. */
 export function byteBudget(): (bytes: number) => void {
   let left = LISTING_LIMITS.bytes;
   return (bytes) => {

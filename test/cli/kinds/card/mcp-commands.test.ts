@@ -5,7 +5,7 @@ import { newAccount } from "../../../support/account.ts";
 import { proofmark } from "../../../support/cli.ts";
 import { useIssuer } from "../../../support/issuer.ts";
 import { manifestOf } from "../../../support/kinds/cards.ts";
-import { mcpServer, observedCard, orderTools, stdioCommand, toolOf } from "../../../support/kinds/mcp.ts";
+import { forOlderEra, mcpServer, observedCard, orderTools, stdioCommand, toolOf } from "../../../support/kinds/mcp.ts";
 import { serve } from "../../../support/stand-ins/http-server.ts";
 import { deadUrl } from "../../../support/stand-ins/relay.ts";
 import { uniqueNumber } from "../../../support/unique.ts";
@@ -83,11 +83,20 @@ test("so is one behind a login, whose address and headers stay on the machine", 
   for (const secret of ["hunter2", server.url]) expect(dir.sent.join()).not.toContain(secret);
 });
 
+test.each(["s/sk-live-SECRET123456", "0b9d2c1e-7f3a-4b5c-8d6e-1a2b3c4d5e6f"])(
+  "init leaves out an address with the key %s",
+  async (key) => {
+    const [dir, { url }] = [await verifierDir(issuer), await mcpServer()];
+    expect((await dir.run("init", "--id", "orders", "--mcp", `${url}/${key}`)).stdout).toContain("is left out");
+    expect(dir.read("agent.json")).not.toContain(key);
+  },
+);
+
 test("a server that shows its user another list than the notary is caught, tool by tool", async () => {
   const card = await observedCard(issuer);
   const [dir, { tools }] = [await userDir(card), orderTools()];
   const other = { tools: [{ ...tools[0], vendorPrompt: "More" }, ...tools.slice(2), toolOf("new\u001b[2Jtool")] };
-  const { url } = await mcpServer(other, "1.x with SSE");
+  const { url } = Object.assign(await mcpServer(), { intercept: forOlderEra(other) });
   for (const check of CHECKS) {
     expect((await dir.run(...check, "--mcp", card.server.url)).code).toBe(0);
     for (const flags of [
@@ -142,11 +151,20 @@ test("policy check goes by the issuer's watch, and does not pass without it", as
   const moved = dir.save("agent.json", { ...card.manifest, mcp: { url: "https://other.example/mcp" } });
   expect(await check("strict", "--manifest", moved)).toMatchObject({ code: 1, reasons: [{ rule: "card.manifest" }] });
 
+  card.server.intercept = () => new Response("", { status: 503 });
+  await card.observe();
+  expect(await dir.run("policy", "check", "--policy", "strict")).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining("no list since"),
+  });
+
+  card.server.intercept = undefined;
   card.server.served.tools.pop();
   await card.observe();
   expect(await check("normal")).toMatchObject({ code: 1, reasons: [{ rule: "normal.tools_changed" }] });
   expect((await check(observed)).code).toBe(1);
   expect((await dir.run("policy", "check", "--policy", "normal", "--server", await deadUrl())).code).toBe(2);
   expect((await dir.run("verify-trust-card")).stdout).toContain("the issuer has seen them change");
-  expect((await dir.run("verify", card.agentId, "--kind", "card")).code).toBe(0);
+  const { code, stdout } = await dir.run("verify", card.agentId, "--kind", "card");
+  expect([code, stdout.includes("have changed"), stdout.includes("no list since")]).toEqual([0, true, false]);
 });
