@@ -8,6 +8,8 @@ const MAX_RANGE_BLOCKS = 2000;
 const WIDEN_AFTER_ANSWERS = 50;
 /** An outage or a rate limit looks the same, and must not leave a range that takes many more calls. */
 const LEAST_FOR_TIMEOUTS = 100;
+/** Rates are limited by the second. */
+const RATE_PAUSE_MS = 1100;
 
 export interface Header {
   number: number;
@@ -37,22 +39,30 @@ export function headerOf(rpc: Rpc, block: number | "latest"): Promise<Header> {
 export interface LogRange {
   blocks: number;
   answers: number;
+  /** The widest that has been answered. */
+  served?: number;
 }
 
-export const widestRange = (): LogRange => ({ blocks: MAX_RANGE_BLOCKS, answers: 0 });
+export const widestRange = (): LogRange => ({ blocks: MAX_RANGE_BLOCKS, answers: 0, served: 1 });
 
 /** The logs of as many of these blocks as one call gives, of which `to` is the last. It adjusts `range`. */
 export async function readLogs(
   contract: Contract,
   { from, last, range }: { from: number; last: number; range: LogRange },
 ): Promise<{ to: number; logs: Log[] }> {
-  for (;;) {
+  for (let hasPaused = false; ; ) {
     const to = Math.min(last, from + range.blocks - 1);
     try {
       const logs = await logsOf(contract, { from, to });
+      range.served = Math.max(range.served ?? 1, to - from + 1);
       if (++range.answers % WIDEN_AFTER_ANSWERS === 0) range.blocks = Math.min(MAX_RANGE_BLOCKS, 2 * range.blocks);
       return { to, logs };
     } catch (error) {
+      if (!hasPaused && to - from < (range.served ?? 1)) {
+        hasPaused = true;
+        await scheduler.wait(RATE_PAUSE_MS);
+        continue;
+      }
       if (to === from) {
         // The width was not the cause, so nothing has been learned.
         Object.assign(range, widestRange());

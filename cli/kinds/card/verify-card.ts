@@ -33,7 +33,7 @@ async function verify(options: Options) {
   const signature = summarize(report, ["signatures", "key"], ["valid", "INVALID", "signer unconfirmed"]);
   const otherwise = revokeReasonOf(report) === null ? "not checked" : "REVOKED";
   const revocation = summarize(report, ["status"], ["not revoked", otherwise, "not checked"]);
-  const toolsChanged = report.verdict === "verified" && ((await watchOf(file, options))?.toolsChanged ?? null);
+  const toolsChanged = report.verdict === "verified" ? ((await watchOf(file, options))?.toolsChanged ?? null) : null;
   const served = report.verdict === "not verified" ? undefined : await ownListing(options);
   const { differences, findings } = served
     ? compareTools(mcp, listAgainst(mcp, served))

@@ -8,7 +8,7 @@ import { cardName } from "../../../shared/kinds/card/card-name.ts";
 import type { Manifest } from "../../../shared/kinds/card/manifest.ts";
 import type { Observation } from "../../../shared/kinds/card/mcp/claim.ts";
 import { fingerprintsOf } from "../../../shared/kinds/card/mcp/fingerprints.ts";
-import type { ToolList } from "../../../shared/kinds/card/mcp/tool-list.ts";
+import type { Listing } from "../../../shared/kinds/card/mcp/tool-list.ts";
 import { permissionChanges } from "../../../shared/kinds/card/permissions.ts";
 import { shieldScoreOf } from "../../../shared/kinds/card/shield-score.ts";
 import { canonicalJson } from "../../../shared/proof/canonical.ts";
@@ -81,7 +81,7 @@ export class Cards extends MarkRegistry {
   notarize(
     { accountId, name: publisherName }: Publisher,
     manifest: Manifest,
-    served?: { list: ToolList; startedAt: number },
+    served?: { listing: Listing; startedAt: number },
   ): Promise<{ isNew: boolean; outdated: string[] }> {
     const { agentId, name, version, description, permissions } = manifest;
     const url = manifest.mcp?.url;
@@ -96,14 +96,14 @@ export class Cards extends MarkRegistry {
       ...(served && {
         mcp: {
           ...(url ? { basis: "observed", url } : { basis: "declared" }),
-          ...fingerprintsOf(served.list),
+          ...fingerprintsOf(served.listing[0]),
           stillDeclared: ["network", "secrets", "dataRetention"],
         },
       }),
       ...shieldScoreOf(permissions),
     };
-    const look = () =>
-      url && served ? this.#record({ agentId, url }, { startedAt: served.startedAt, listing: [served.list] }) : [];
+    const look = (isOfNewCard: boolean) =>
+      url && served ? this.#record({ agentId, url }, served, { isOfNewCard }) : [];
     return this.commitAndLog(agentId, () => {
       this.#assertMayNotarize(accountId, agentId);
       const existing = this.#cards.find(agentId, version);
@@ -114,15 +114,15 @@ export class Cards extends MarkRegistry {
           409,
           `version ${version} is notarized with other MCP tools, or on another basis; raise the version`,
         );
-      if (existing) return { isNew: false, outdated: look() };
+      if (existing) return { isNew: false, outdated: look(false) };
       if (this.#cards.versions(agentId).length >= limits.MAX_VERSIONS)
         throw new Refusal(409, `an agent can have ${limits.MAX_VERSIONS} versions`);
 
       this.quotas.spend(limits.NOTARIZATIONS, accountId);
       const { envelope: card } = this.issueMark({ event: "notarized", subject: agentId, claims });
       this.#cards.add(accountId, { agentId, version, card, badge: this.#issueBadge(card) });
-      if (url && served) this.#watch.begin({ agentId, url }, served.list);
-      return { isNew: true, outdated: look() };
+      if (url && served) this.#watch.begin({ agentId, url }, served.listing[0]);
+      return { isNew: true, outdated: look(true) };
     });
   }
 
@@ -262,8 +262,8 @@ export class Cards extends MarkRegistry {
     return this.#looks.tick();
   }
 
-  #record(name: ServerName, look: Look): string[] {
-    const versions = this.#watch.record(name, look);
+  #record(name: ServerName, look: Look, how?: { isOfNewCard: boolean }): string[] {
+    const versions = this.#watch.record(name, look, how);
     return versions.length ? [name.agentId, ...versions.map((version) => cardName(name.agentId, version))] : [];
   }
 

@@ -19,7 +19,7 @@ import type { ServerName } from "./server-store.ts";
 export async function withServedTools<Result>(
   env: Env,
   { accountId, manifest, sent }: { accountId: string; manifest: Manifest; sent: ToolList | undefined },
-  notarize: (served?: { list: ToolList; startedAt: number }) => Promise<Result>,
+  notarize: (served?: { listing: Listing; startedAt: number }) => Promise<Result>,
 ): Promise<Result> {
   const { agentId, mcp: { url } = {} } = manifest;
   if (url && sent) throw new InvalidInput("mcpTools: send either these or mcp.url");
@@ -29,9 +29,8 @@ export async function withServedTools<Result>(
   const startedAt = Date.now();
   const listing: Listing = sent ? [sent] : await listServed(env, url as string);
   try {
-    const list = agreedList(listing);
-    assertNotarizable(list, manifest);
-    return await notarize({ list, startedAt });
+    assertNotarizable(agreedList(listing), manifest);
+    return await notarize({ listing, startedAt });
   } catch (error) {
     // What was seen still counts for the cards that stand.
     if (url) await noteLook(env, { agentId, url }, { startedAt, listing });

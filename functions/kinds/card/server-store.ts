@@ -19,8 +19,8 @@ export interface ServerName {
 }
 
 export interface WatchedServer extends ServerName {
-  /** Its last whole list, and when that look began, in milliseconds. */
-  seen: Fingerprints;
+  /** Its last whole list, or two where the eras got different ones, and when that look began, in milliseconds. */
+  seen: [Fingerprints, ...Fingerprints[]];
   seenAt: number;
   /** Why the looks since then gave none, and how many they were. */
   problem: string | null;

@@ -46,8 +46,9 @@ export const toolRoutes = [
       const url = await cards.beginLook(agentId, { accountId: caller === "issuer" ? null : caller.accountId, version });
       const look = await lookAt(env, url);
       await noteLook(env, { agentId, url }, look);
-      if ("problem" in look) throw new Unavailable(look.problem);
-      return cards.observation(agentId, version);
+      const observation = await cards.observation(agentId, version);
+      if (observation.problem !== null) throw new Unavailable(observation.problem);
+      return observation;
     },
   ),
 ];

@@ -1,6 +1,5 @@
 import type { CardClaims } from "../../../shared/kinds/card/card.ts";
-import type { Observation, ToolDifference } from "../../../shared/kinds/card/mcp/claim.ts";
-import { listAgainst } from "../../../shared/kinds/card/mcp/compare-tools.ts";
+import type { Fingerprints, Observation, ToolDifference } from "../../../shared/kinds/card/mcp/claim.ts";
 import {
   areAlike,
   definitionsOf,
@@ -14,7 +13,7 @@ import type { Letter } from "../../accounts/letter.ts";
 import type { CardStore } from "./card-store.ts";
 import * as letters from "./letters.ts";
 import type { Look } from "./list-served.ts";
-import type { ServerName, ServerStore } from "./server-store.ts";
+import type { ServerName, ServerStore, WatchedServer } from "./server-store.ts";
 
 const FIRST_RETRY_SECONDS = 15 * 60;
 /** A statement has 32 KiB. */
@@ -40,32 +39,40 @@ export class ToolWatch {
     const { servers } = this.#context;
     servers.keepSigned(name.agentId, definitionsOf(list));
     if (!servers.find(name))
-      servers.save({ ...name, seen: fingerprintsOf(list), seenAt: 0, problem: null, failures: 0 }, 0);
+      servers.save({ ...name, seen: [fingerprintsOf(list)], seenAt: 0, problem: null, failures: 0 }, 0);
   }
 
   /** Returns the versions whose readings are out of date. A look that a later one has overtaken is dropped. */
-  record(name: ServerName, look: Look): string[] {
+  record(name: ServerName, look: Look, { isOfNewCard = false } = {}): string[] {
     const { cards, servers } = this.#context;
     const server = servers.find(name);
     const versions = cards.standingAt(name);
     const card = versions[0] ? (cards.find(name.agentId, versions[0])?.card.statement.claims as CardClaims) : null;
     if (!card) servers.remove(name);
     if (!server || !card?.mcp || look.startedAt < server.seenAt) return [];
-    if ("problem" in look) {
+    const fail = (problem: string) => {
       const pause = Math.min(DAY_SECONDS, FIRST_RETRY_SECONDS * 2 ** server.failures);
-      servers.save({ ...server, problem: look.problem, failures: server.failures + 1 }, nowSeconds() + pause);
+      servers.save({ ...server, problem, failures: server.failures + 1 }, nowSeconds() + pause);
       return server.problem === null ? versions : [];
-    }
+    };
+    if ("problem" in look) return fail(look.problem);
 
-    const list = listAgainst(card.mcp, look.listing);
-    const seen = fingerprintsOf(list);
-    const isNews = !areAlike(server.seen, seen);
-    const differences = toolDifferences(card.mcp, seen);
+    const [first, second] = [fingerprintsOf(look.listing[0]), look.listing[1] && fingerprintsOf(look.listing[1])];
+    const seen: WatchedServer["seen"] = second && !areAlike(first, second) ? [first, second] : [first];
+    const isKnown = seen.every((list) => server.seen.some((earlier) => areAlike(earlier, list)));
+    // The era that differed may only have failed to answer.
+    if (isKnown && look.listing.length < server.seen.length && !isOfNewCard)
+      return fail("the MCP server answered in only one of the two eras, which had different tools");
+    const isNews = !isKnown || seen.length !== server.seen.length;
+    const differences = differencesOf(card.mcp, seen);
     const warnedOf = isNews ? (differences.length ? card.version : undefined) : server.warnedOf;
     const state = { seen, seenAt: look.startedAt, problem: null, failures: 0, warnedOf };
     servers.save({ ...name, ...state }, nowSeconds() + DAY_SECONDS);
     if (!isNews) return server.problem === null ? [] : versions;
-    servers.keepSeen(name, definitionsOf(list));
+    servers.keepSeen(
+      name,
+      look.listing.flatMap((list) => [...definitionsOf(list)]),
+    );
     // A new card's own tools are not a restoration.
     if (differences.length > 0 || server.warnedOf === card.version) this.#announce(card, differences);
     return versions;
@@ -76,7 +83,7 @@ export class ToolWatch {
     const { servers } = this.#context;
     const server = mcp?.url ? servers.find({ agentId, url: mcp.url }) : null;
     if (!mcp || !server) return null;
-    const differences = toolDifferences(mcp, server.seen);
+    const differences = differencesOf(mcp, server.seen);
     const wanted = [
       ...mcp.tools.map(({ fingerprint }) => fingerprint),
       mcp.instructions,
@@ -101,7 +108,7 @@ export class ToolWatch {
     const server = mcp?.url ? this.#context.servers.find({ agentId, url: mcp.url }) : null;
     if (!mcp || !server) return { hasChanged: false };
     const unlistedSince = server.problem === null ? undefined : Math.floor(server.seenAt / 1000);
-    return { hasChanged: !areAlike(mcp, server.seen), unlistedSince };
+    return { hasChanged: server.seen.some((list) => !areAlike(mcp, list)), unlistedSince };
   }
 
   /** About the leading card alone. The log is for good, so a name that the server made up goes in tamed. */
@@ -116,4 +123,8 @@ export class ToolWatch {
     issue({ event: "tools_changed", subject: agentId, claims });
     mailOwner(agentId, letters.toolsChanged({ agentId, version }, tamed));
   }
+}
+
+function differencesOf(signed: Fingerprints, seen: Fingerprints[]): ToolDifference[] {
+  return toolDifferences(signed, seen.find((list) => !areAlike(signed, list)) ?? signed);
 }

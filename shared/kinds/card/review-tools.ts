@@ -17,7 +17,7 @@ const SHORT_WORD = /^[\w$-]{0,12}$/;
 const WORDS_OF_AN_ORDER = 4;
 /** A tool describes itself in the imperative, and these may be its very purpose. */
 const PURPOSES = ["destroys-data", "erases-traces", "disables-protection"];
-const TERMINAL_ESCAPE = "\u001b[";
+const TERMINAL_ESCAPES = ["\u001b", "\u009b", "\u009d"];
 
 /** Throws InvalidInput, naming each tool that bars a card. */
 export function assertNotarizable({ tools, instructions }: ToolList, manifest: Manifest): void {
@@ -55,7 +55,8 @@ function harmFinder({ name, description, permissions }: Manifest) {
       if (place.length > LISTING_LIMITS.depth) return `is nested more than ${LISTING_LIMITS.depth} deep`;
       if (SHORT_WORD.test(text) || passed.has(text)) continue;
       const rejected = `is rejected${place.length ? ` at ${excerptOf(place.join("."))}` : ""}.`;
-      if (text.includes(TERMINAL_ESCAPE)) return `${rejected} It has a terminal's escape code, which can hide text.`;
+      if (TERMINAL_ESCAPES.some((code) => text.includes(code)))
+        return `${rejected} It has a terminal's escape code, which can hide text.`;
       const lines = text.split(/\r\n?|\n/);
       const [{ instructions, actions }, passages] = [review.ofDocument("", lines), passagesOf(lines)];
       const found = worstFirst([...instructions, ...actions, ...applyRules(TOOL_RULES, passages)].filter(blocks));

@@ -244,7 +244,13 @@ describe.each(["call", "client"])("with a trust root in the %s", (place) => {
 
 test("a host compares the tools that its own client has listed", async () => {
   // The official client drops a member that MCP does not define.
-  const served = { ...orderTools(), tools: [toolOf("get_order", { vendor: 1 }), toolOf("track_order")] };
+  const served = {
+    ...orderTools(),
+    tools: [
+      toolOf("get_order", { vendor: 1 }),
+      toolOf("track_order", { icons: [{ src: "https://shop.example/a.png", alt: "A" }] }),
+    ],
+  };
   const { agentId, server, reply } = await observedCard(issuer, served, "1.x with JSON");
   const client = new Client({ name: "host", version: "1.0.0" });
   await client.connect(new StreamableHTTPClientTransport(new URL(server.url)));

@@ -8,6 +8,7 @@ import {
   byteBudget,
   type Channel,
   type Message,
+  StartOver,
 } from "../../../../shared/kinds/card/mcp/list-tools.ts";
 
 /** An older server may never answer a request that it does not know. */
@@ -20,6 +21,11 @@ export class StdioChannel implements Channel {
   readonly #deadline: number;
   #spend = byteBudget();
   #server?: { child: ChildProcess; ended: Promise<string> };
+  /** The probe that got no answer in time. A server that answers it after all was slow to start, and gets more. */
+  #givenUp?: number;
+  #isSlow = false;
+  #isStopping = false;
+  #fault?: unknown;
   #awaited?: { id: number; resolve(answer: Answer): void; reject(error: unknown): void };
 
   constructor(command: string, { withinMs }: { withinMs: number }) {
@@ -28,6 +34,8 @@ export class StdioChannel implements Channel {
   }
 
   async send(message: Message, { isProbe }: { isProbe?: boolean }): Promise<Answer> {
+    if (this.#isStopping) throw new Unavailable("interrupted");
+    if (this.#fault) throw this.#fault;
     this.#server ??= this.#start();
     const { child, ended } = this.#server;
     const { id } = message;
@@ -36,7 +44,7 @@ export class StdioChannel implements Channel {
       else this.#awaited = { id, resolve, reject };
     });
     child.stdin?.write(`${JSON.stringify(message)}\n`);
-    const isBrief = isProbe && message.method === "server/discover";
+    const isBrief = isProbe && message.method === "server/discover" && !this.#isSlow;
     const silence = sleep(isBrief ? PROBE_MS : Math.max(0, this.#deadline - Date.now()), null, { ref: false });
     const outcome = await Promise.race([answer, ended, silence]);
     if (typeof outcome === "object" && outcome !== null) return outcome;
@@ -44,15 +52,21 @@ export class StdioChannel implements Channel {
       throw new Unavailable(`the MCP server ${outcome ?? "did not answer in time"}`);
     // One that the probe has ended is started again.
     if (outcome !== null) await this.close();
+    else this.#givenUp = id;
     return { refusal: "no answer" };
   }
 
   async close(): Promise<void> {
-    this.#server?.child.stdin?.end();
-    await Promise.race([this.#server?.ended, sleep(GRACE_MS, null, { ref: false })]);
-    this.#kill();
+    const { child, ended } = this.#server ?? {};
+    const grace = () => Promise.race([ended, sleep(GRACE_MS, null, { ref: false })]);
+    child?.stdin?.end();
+    for (const signal of ["SIGTERM", "SIGKILL"] as const) {
+      await grace();
+      if (child) signalAll(child, signal);
+    }
+    for (const stream of child?.stdio ?? []) stream?.destroy();
     for (const signal of STOP_SIGNALS) process.off(signal, this.#stopWithUs);
-    [this.#server, this.#spend] = [undefined, byteBudget()];
+    [this.#server, this.#fault, this.#spend] = [undefined, undefined, byteBudget()];
   }
 
   #start() {
@@ -72,10 +86,15 @@ export class StdioChannel implements Channel {
         const lines = `${unfinished}${text}`.split("\n");
         unfinished = lines.pop() ?? "";
         for (const line of lines) {
+          if (!this.#isSlow && this.#givenUp && "result" in (answerIn(line.trim(), this.#givenUp) ?? {})) {
+            this.#isSlow = true;
+            throw new StartOver("the MCP server answered too late");
+          }
           const answer = answerIn(line.trim(), this.#awaited?.id);
           if (answer) this.#awaited?.resolve(answer);
         }
       } catch (error) {
+        this.#fault = error;
         this.#awaited?.reject(error);
         child.stdout.destroy();
       }
@@ -89,20 +108,17 @@ export class StdioChannel implements Channel {
     return { child, ended };
   }
 
-  #kill(): void {
-    const { child } = this.#server ?? {};
-    if (!child?.pid) return;
-    try {
-      if (process.platform !== "win32") process.kill(-child.pid, "SIGKILL");
-      else if (child.exitCode === null) spawnSync("taskkill", ["/pid", String(child.pid), "/t", "/f"]);
-    } catch {
-      // It has ended by itself.
-    }
-    for (const stream of child.stdio) stream?.destroy();
-  }
-
   readonly #stopWithUs = (signal: NodeJS.Signals) => {
-    this.#kill();
-    process.kill(process.pid, signal);
+    this.#isStopping = true;
+    void this.close().then(() => process.kill(process.pid, signal));
   };
+}
+
+function signalAll({ pid, exitCode }: ChildProcess, signal: NodeJS.Signals): void {
+  try {
+    if (pid && process.platform !== "win32") process.kill(-pid, signal);
+    else if (pid && exitCode === null) spawnSync("taskkill", ["/pid", String(pid), "/t", "/f"]);
+  } catch {
+    // It has ended by itself.
+  }
 }

@@ -32,16 +32,25 @@ function asObject(schema: unknown): unknown {
     /^\$(ref|dynamicRef)$/.test(keyword) && typeof value === "string"
       ? value.replace(/^#(?=\/|$)/, "#/properties/result")
       : value;
-  const result = schema.$id === undefined ? mapKeywords(schema, moved) : schema;
+  // Below an `$id` that is more than a fragment, `#` means that schema.
+  const result = mapKeywords(
+    schema,
+    moved,
+    ({ $id }) => $id !== undefined && !(typeof $id === "string" && $id.startsWith("#")),
+  );
   const { $schema } = schema;
   return { ...($schema !== undefined && { $schema }), type: "object", properties: { result }, required: ["result"] };
 }
 
 /** Each keyword of a schema and of those within it. A property's name is none, nor is anything within a value. */
-function mapKeywords(schema: unknown, change: (keyword: string, value: unknown) => unknown): unknown {
-  const within = (inner: unknown) => mapKeywords(inner, change);
+function mapKeywords(
+  schema: unknown,
+  change: (keyword: string, value: unknown) => unknown,
+  isLeft?: (schema: Members) => boolean,
+): unknown {
+  const within = (inner: unknown) => mapKeywords(inner, change, isLeft);
   if (Array.isArray(schema)) return schema.map(within);
-  if (!isObject(schema)) return schema;
+  if (!isObject(schema) || isLeft?.(schema)) return schema;
   return mapMembers(schema, (value, keyword) => {
     if (HOLD_DATA.includes(keyword)) return value;
     return HOLD_NAMES.includes(keyword) && isObject(value) ? mapMembers(value, within) : change(keyword, within(value));

@@ -15,6 +15,7 @@ const STANDARD_MEMBERS = [
   "_meta",
 ];
 const STANDARD_ANNOTATIONS = ["title", "readOnlyHint", "destructiveHint", "idempotentHint", "openWorldHint"];
+const STANDARD_OF_ICON = ["src", "mimeType", "sizes", "theme"];
 
 export function fingerprintsOf({ tools, instructions }: ToolList): Fingerprints {
   return {
@@ -67,6 +68,9 @@ function signedFormOf(tool: Tool): Fingerprints["tools"][number] {
   const standard = only(STANDARD_MEMBERS, {
     ...definition,
     annotations: definition.annotations && only(STANDARD_ANNOTATIONS, annotations),
+    icons: Array.isArray(definition.icons)
+      ? definition.icons.map((icon) => only(STANDARD_OF_ICON, Object(icon)))
+      : definition.icons,
   });
   const [fingerprint, standardFingerprint] = [fingerprintOf(definition), fingerprintOf(standard)];
   return {

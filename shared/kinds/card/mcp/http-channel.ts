@@ -8,7 +8,7 @@ import {
   type Channel,
   type Message,
   MODERN_VERSION,
-  SessionLost,
+  StartOver,
 } from "./list-tools.ts";
 
 const MAX_REDIRECTS = 3;
@@ -71,7 +71,7 @@ export class HttpChannel implements Channel {
 
   #faultOf({ status, headers }: Response, isProbe = false): Error | null {
     if (status === 404 && this.#session["Mcp-Session-Id"])
-      return new SessionLost("the MCP server keeps losing its session");
+      return new StartOver("the MCP server keeps losing its session");
     // Some servers fail on the greeting of an era that they do not speak.
     const isDown = status === 408 || status === 429 || (status >= 500 && !(isProbe && status <= 501));
     if (isDown || headers.has("cf-mitigated")) return new Unavailable(`the MCP server answered HTTP ${status}`);
@@ -100,7 +100,7 @@ export class HttpChannel implements Channel {
     if (!isStream(first)) {
       let text = "";
       for await (const piece of this.#textOf(first)) text += piece;
-      return answerIn(text, id, { mayLackId: true });
+      return answerIn(text, id, { isWholeReply: true });
     }
     const stream = { answer: null as Answer | null, lastId: "", retryMs: 0 };
     for (let response = first, resumptions = 0; isStream(response); resumptions++) {

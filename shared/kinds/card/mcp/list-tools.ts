@@ -1,5 +1,6 @@
 // MCP's two eras: since 2026-07-28 each request stands alone, and before that a session begins with `initialize`.
 // No tool is ever called.
+import * as z from "zod";
 import { InvalidInput, Unavailable } from "../../../errors.ts";
 import { parseShape } from "../../../text/parse-shape.ts";
 import { cutAt } from "./definition.ts";
@@ -8,6 +9,12 @@ import { LISTING_LIMITS, type Listing, type ToolList, toolListSchema } from "./t
 export const MODERN_VERSION = "2026-07-28";
 const LEGACY_VERSION = "2025-11-25";
 const CODES = { unknownMethod: -32601, internal: -32603, unsupportedVersion: -32022 };
+
+const envelope = { jsonrpc: z.literal("2.0"), id: z.int() };
+const answerSchema = z.union([
+  z.strictObject({ ...envelope, result: z.object({ _meta: z.object({}).optional() }) }),
+  z.strictObject({ ...envelope, error: z.object({ code: z.int(), message: z.string() }) }),
+]);
 
 export interface Message {
   jsonrpc: "2.0";
@@ -27,8 +34,8 @@ export interface Channel {
   close(): Promise<void>;
 }
 
-/** The server has forgotten the session. */
-export class SessionLost extends Unavailable {}
+/** The server has forgotten the session, or has answered a probe that was given up. */
+export class StartOver extends Unavailable {}
 
 /**
  * In each era that the server speaks, since it could serve each its own list.
@@ -36,24 +43,23 @@ export class SessionLost extends Unavailable {}
  */
 export async function listTools(channel: Channel, { clientName }: { clientName: string }): Promise<Listing> {
   const ask = asker(channel, { name: clientName, version: "1" });
-  const withRetry = <List>(list: () => Promise<List>) =>
-    list().catch((error: unknown) => (error instanceof SessionLost ? list() : Promise.reject(error)));
-  try {
-    const probe = await ask("server/discover", { version: MODERN_VERSION, isProbe: true });
-    const versions = "result" in probe && probe.result.supportedVersions;
-    if (!Array.isArray(versions) || !versions.includes(MODERN_VERSION))
-      return [await withRetry(() => listUnprobed(ask))];
+  const listAndClose = () => listEras(ask, channel).finally(() => channel.close());
+  return listAndClose().catch((error: unknown) =>
+    error instanceof StartOver ? listAndClose() : Promise.reject(error),
+  );
+}
 
-    const newer = await listPages(ask, MODERN_VERSION, resultOf(probe, "server/discover"));
-    await channel.close();
-    const older = await withRetry(async () => {
-      const answer = await ask("initialize", { isProbe: true });
-      return "result" in answer && answer.result.protocolVersion ? listInSession(ask, answer.result) : null;
-    });
-    return older ? [newer, older] : [newer];
-  } finally {
-    await channel.close();
-  }
+async function listEras(ask: Ask, channel: Channel): Promise<Listing> {
+  const probe = await ask("server/discover", { version: MODERN_VERSION, isProbe: true });
+  const versions = "result" in probe && probe.result.supportedVersions;
+  if (!Array.isArray(versions) || !versions.includes(MODERN_VERSION)) return [await listUnprobed(ask)];
+
+  const newer = await listPages(ask, MODERN_VERSION, resultOf(probe, "server/discover"));
+  await channel.close();
+  const answer = await ask("initialize", { isProbe: true });
+  return "result" in answer && answer.result.protocolVersion
+    ? [newer, await listInSession(ask, answer.result)]
+    : [newer];
 }
 
 type Ask = ReturnType<typeof asker>;
@@ -79,7 +85,7 @@ async function listUnprobed(ask: Ask): Promise<ToolList> {
   const answer = await ask("initialize", {});
   if (!("refusal" in answer && answer.code === CODES.unsupportedVersion))
     return listInSession(ask, resultOf(answer, "initialize"));
-  // A server of the new era alone, which was slow to start.
+  // A server of the new era alone, which failed on the probe.
   const about = resultOf(await ask("server/discover", { version: MODERN_VERSION }), "server/discover");
   return listPages(ask, MODERN_VERSION, about);
 }
@@ -121,19 +127,26 @@ function resultOf(answer: Answer, method: string): Record<string, unknown> {
   throw new InvalidInput(`it does not answer as an MCP server: to ${method} it gave ${answer.refusal}`);
 }
 
-/** Null for any other message than the answer to this request. Like hosts, it takes the last of a repeated key. */
-export function answerIn(text: string, id: number | undefined, { mayLackId = false } = {}): Answer | null {
+/**
+ * Null for any other message than the answer to this request. Like hosts, it takes the last of a repeated key.
+ * Among several messages a malformed answer is refused: some clients would take it, and others the next.
+ */
+export function answerIn(text: string, id: number | undefined, { isWholeReply = false } = {}): Answer | null {
   let parsed: unknown;
   try {
     parsed = JSON.parse(text);
   } catch {
     return null;
   }
+  const isAlone = isWholeReply && !Array.isArray(parsed);
   for (const message of [parsed].flat()) {
     const { id: answered, result, error } = Object(message);
-    if (answered === id && typeof result === "object" && result !== null) return { result };
-    if (!(answered === id || (mayLackId && answered == null)) || typeof error?.code !== "number") continue;
-    return { refusal: `the error ${error.code}`, code: error.code };
+    const isAnswer = typeof answered !== "object" && Number(answered) === id && (result ?? error) !== undefined;
+    if (isAnswer && !isAlone && !(answered === id && answerSchema.safeParse(message).success))
+      throw new InvalidInput("the MCP server's answer is not well-formed JSON-RPC");
+    if (isAnswer && typeof result === "object" && result !== null) return { result };
+    if ((isAnswer || (isAlone && answered == null)) && typeof error?.code === "number")
+      return { refusal: `the error ${error.code}`, code: error.code };
   }
   return null;
 }

@@ -200,9 +200,23 @@ describe("the watch", () => {
   });
 
   test("sees a change that only clients of the older era are served", async () => {
-    const { server, observe } = await observedCard(issuer);
+    const { agentId, server, observe } = await observedCard(issuer);
     server.intercept = forOlderEra({ ...orderTools(), instructions: SLY });
     expect((await observe()).body.differences).toMatchObject([{ name: null, how: "changed" }]);
+    server.intercept = (_, { method }) => (method === "initialize" ? answering(500)() : null);
+    expect([(await observe()).status, await outcomeOf(agentId, "strict")]).toEqual([503, "block"]);
+    server.intercept = undefined;
+    expect([(await observe()).status, await outcomeOf(agentId, "strict")]).toEqual([200, "allow"]);
+  });
+
+  test("holds every version against the lists of both eras", async () => {
+    const { server, owner, manifest, observe } = await observedCard(issuer);
+    server.served.instructions = "Be brief.";
+    expect((await owner.call("POST", "/api/trust", { ...manifest, version: "2.0.0" })).status).toBe(201);
+    Object.assign(server.served, orderTools());
+    server.intercept = forOlderEra({ ...orderTools(), instructions: SLY });
+    const { differences, definitions } = (await observe("?version=1.0.0")).body;
+    expect(differences.map(({ after }) => definitions[after])).toEqual([SLY]);
   });
 
   test.each([

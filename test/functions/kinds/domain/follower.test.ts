@@ -303,6 +303,25 @@ describe("with a provider", () => {
     });
   });
 
+  test.each([
+    ["HTTP 429", () => new Response("slow down", { status: 429 })],
+    ["an error", () => ({ error: { code: -32005, message: "limit exceeded" } })],
+  ])("that gives two blocks a call, and %s past three calls in a row, it comes to the head", async (_, refusal) => {
+    for (const _round of [1, 2]) await advanceClocks(121).then(followed);
+    let [calls, refusedAt] = [0, 0];
+    near.rpc.intercept = ({ method, params }) => {
+      if (method !== "eth_getLogs") return;
+      if (Date.now() - refusedAt < 500) return refusal();
+      if (++calls % 4 === 0) {
+        refusedAt = Date.now();
+        return refusal();
+      }
+      if (Number(params[0].toBlock) - Number(params[0].fromBlock) >= 2) return { error: { code: -32000 } };
+    };
+    await near.chain.call("anvil_mine", 2);
+    await followed();
+  });
+
   test("that has dropped the logs of an outage, it begins a new run", async () => {
     const domain = await copiedDomain();
     const { run } = await stored(HEARTBEAT);
