@@ -43,34 +43,35 @@ export interface Fetched extends Reply {
  */
 export async function guardedFetch(env: Env, start: string, request: GuardedRequest): Promise<Fetched> {
   if (!URL.canParse(start)) throw new InvalidInput("it is not a URL");
-  const rules = { allowLoopback: setting(env, "ALLOW_LOCAL_FETCH"), allowHttp: request.allowHttp };
   const resolve = request.resolve ?? createResolver(env);
   const signal = AbortSignal.timeout(TIMEOUT_MS);
   // Some sites redirect until a cookie comes back, and some refuse a request that accepts nothing.
   const jar = new CookieJar(undefined, { looseMode: true, allowSpecialUseDomain: true });
   const init = request.json && { method: "POST", body: JSON.stringify(request.json) };
   const alwaysSent = {
-    ...userAgentOf(env),
     Accept: request.accept ?? "*/*",
     "Accept-Language": "en, *;q=0.5",
     ...(init && { "Content-Type": "application/json" }),
   };
 
   for (let url = new URL(start), redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
-    const addresses = await publicAddressesOf(url, rules, resolve);
-    const reached = <T>(work: Promise<T>) =>
-      work.catch((error: unknown) => Promise.reject(failureOfFetch(url, error, signal)));
     const cookies = jar.getCookieStringSync(url.href);
     const sent = { ...alwaysSent, ...(cookies && { Cookie: cookies }) };
-    const response = await reached(fetch(url, { ...init, headers: sent, redirect: "manual", signal }));
+    const response = await guardedExchange(env, url, {
+      ...init,
+      headers: sent,
+      signal,
+      resolve,
+      allowHttp: request.allowHttp,
+    });
     const reply = { url, status: response.status, headers: response.headers };
     const next = redirectOf(reply);
-    const failure = failureOfStatus(reply, addresses);
-    if (failure || next || !request.maxBytes) response.body?.cancel().catch(() => {});
-    if (failure) throw failure;
+    if (next || !request.maxBytes) response.body?.cancel().catch(() => {});
 
     if (!next || request.json || request.follow?.(next, reply) === false) {
-      const body = await reached(readCapped(next || !request.maxBytes ? { body: null } : response, request.maxBytes));
+      const body = await readCapped(next || !request.maxBytes ? { body: null } : response, request.maxBytes).catch(
+        (error: unknown) => Promise.reject(failureOfFetch(url, error, signal)),
+      );
       return { ...reply, next, ...body };
     }
     for (const cookie of reply.headers.getSetCookie().slice(0, MAX_COOKIES_A_REPLY))
@@ -80,20 +81,28 @@ export async function guardedFetch(env: Env, start: string, request: GuardedRequ
   throw new InvalidInput(`it redirects more than ${MAX_REDIRECTS} times`);
 }
 
+interface ExchangeRequest extends Pick<GuardedRequest, "allowHttp"> {
+  method?: string;
+  headers: Record<string, string>;
+  body?: string;
+  signal: AbortSignal;
+  resolve: Resolve;
+}
+
 /** One request that follows no redirect, for a caller that reads the reply itself, within its own limits. */
 export async function guardedExchange(
   env: Env,
   url: URL,
-  {
-    resolve,
-    headers,
-    ...init
-  }: { method: string; headers: Record<string, string>; body?: string; signal: AbortSignal; resolve: Resolve },
+  { resolve, allowHttp, headers, ...init }: ExchangeRequest,
 ): Promise<Response> {
-  const addresses = await publicAddressesOf(url, { allowLoopback: setting(env, "ALLOW_LOCAL_FETCH") }, resolve);
+  const addresses = await publicAddressesOf(
+    url,
+    { allowLoopback: setting(env, "ALLOW_LOCAL_FETCH"), allowHttp },
+    resolve,
+  );
   const response = await fetch(url, {
     ...init,
-    headers: { ...userAgentOf(env), ...headers },
+    headers: { "User-Agent": `Proofmark (+${setting(env, "PUBLIC_URL")})`, ...headers },
     redirect: "manual",
   }).catch((error: unknown) => Promise.reject(failureOfFetch(url, error, init.signal)));
   const failure = failureOfStatus({ url, status: response.status }, addresses);
@@ -101,8 +110,6 @@ export async function guardedExchange(
   response.body?.cancel().catch(() => {});
   throw failure;
 }
-
-const userAgentOf = (env: Env) => ({ "User-Agent": `Proofmark (+${setting(env, "PUBLIC_URL")})` });
 
 /** The guard's first check, for a caller that has something to do before it fetches. */
 export async function assertFetchable(env: Env, url: string, resolve: Resolve): Promise<void> {
