@@ -1,4 +1,5 @@
 // What a follower asks of a node.
+import { numberToHex } from "viem/utils";
 import type { Contract } from "../../shared/chain/contract-call.ts";
 import { type Rpc, resultOf, toQuantity } from "../../shared/chain/rpc.ts";
 import { BadReply, Unavailable } from "../../shared/errors.ts";
@@ -23,10 +24,8 @@ export interface Log {
   topics: Hex[];
 }
 
-export const blockTag = (number: number): Hex => `0x${number.toString(16)}`;
-
 export function headerOf(rpc: Rpc, block: number | "latest"): Promise<Header> {
-  return rpc("eth_getBlockByNumber", [block === "latest" ? block : blockTag(block), false], (reply) => {
+  return rpc("eth_getBlockByNumber", [block === "latest" ? block : numberToHex(block), false], (reply) => {
     const found = resultOf(reply) as { number?: unknown; hash?: unknown } | null;
     if (found === null) throw new Unavailable("the node has not come to that block");
     const header = { number: Number(toQuantity(found.number)), hash: hashIn(found.hash) };
@@ -40,7 +39,7 @@ export interface LogRange {
   blocks: number;
   answers: number;
   /** The widest that has been answered. */
-  served?: number;
+  served: number;
 }
 
 export const widestRange = (): LogRange => ({ blocks: MAX_RANGE_BLOCKS, answers: 0, served: 1 });
@@ -54,11 +53,11 @@ export async function readLogs(
     const to = Math.min(last, from + range.blocks - 1);
     try {
       const logs = await logsOf(contract, { from, to });
-      range.served = Math.max(range.served ?? 1, to - from + 1);
+      range.served = Math.max(range.served, to - from + 1);
       if (++range.answers % WIDEN_AFTER_ANSWERS === 0) range.blocks = Math.min(MAX_RANGE_BLOCKS, 2 * range.blocks);
       return { to, logs };
     } catch (error) {
-      if (!hasPaused && to - from < (range.served ?? 1)) {
+      if (!hasPaused && to - from < range.served) {
         hasPaused = true;
         await scheduler.wait(RATE_PAUSE_MS);
         continue;
@@ -88,7 +87,7 @@ export function servesLogs(contract: Contract, block: number): Promise<boolean> 
 }
 
 function logsOf({ rpc, address }: Contract, { from, to }: { from: number; to: number }): Promise<Log[]> {
-  return rpc("eth_getLogs", [{ address, fromBlock: blockTag(from), toBlock: blockTag(to) }], (reply) => {
+  return rpc("eth_getLogs", [{ address, fromBlock: numberToHex(from), toBlock: numberToHex(to) }], (reply) => {
     if (!("result" in reply) || !Array.isArray(reply.result)) throw new BadReply("eth_getLogs was refused");
     return (reply.result as Record<string, unknown>[])
       .filter(({ removed }) => removed !== true)

@@ -1,11 +1,13 @@
 // All the subjects of a registry, as 32-bit hashes in order, after the time and the hash's seed.
 // Nobody outside knows the seed, so nobody can make up subjects that it seems to have.
 
+import { nowSeconds } from "../../shared/time.ts";
+
 const HEAD_WORDS = 2;
 
 export function listOf(subjects: Iterable<string>): ArrayBuffer {
   const [seed = 0] = crypto.getRandomValues(new Uint32Array(1));
-  const words = [Math.floor(Date.now() / 1000), seed];
+  const words = [nowSeconds(), seed];
   for (const subject of subjects) words.push(hashOf(subject, seed));
   const list = Uint32Array.from(words);
   list.subarray(HEAD_WORDS).sort();

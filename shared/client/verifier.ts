@@ -60,7 +60,7 @@ async function checking(subject: string, options: VerifyOptions, verify: () => P
     if (report.verdict !== "verified") return { report };
     if (mcp === undefined) return proof ? { report, claims: proof.statement.claims } : { report };
     const signed = (proof && cardClaimsOf(proof))?.mcp;
-    const { differences, findings } = compareTools(signed, mcp as ToolList, { mayBeTrimmed: true });
+    const { differences, findings } = compareTools(signed, [mcp as ToolList], { mayBeTrimmed: true });
     return { report: { ...withFindings(report, findings), differences } };
   } catch (error) {
     return stopped("could not check", subject, error);

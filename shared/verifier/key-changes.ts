@@ -2,8 +2,10 @@
 // `retired`, signed by the new keys, ends the old ones once everything they signed is in the log.
 // A log begins with a `rotated` to the very keys that sign it, which changes no root that has them.
 // A third, `succeeded`, begins a log that goes on from a backup under a new origin, key and witness.
+
 import * as z from "zod";
 import { InvalidInput } from "../errors.ts";
+import { isRecord } from "../is-record.ts";
 import { canonicalJson } from "../proof/canonical.ts";
 import type { Statement } from "../proof/envelope.ts";
 import { countSchema, hexSchema } from "../proof/field-schemas.ts";
@@ -73,8 +75,4 @@ function anchorsOf({ log, chain, predecessors = [] }: Omit<TrustRoot, "keys">): 
     chain.id,
     ...[attestations, certificates, witness].map((address) => address.toLowerCase()),
   ];
-}
-
-function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
 }

@@ -6,7 +6,7 @@ import { bindingReasons, type Deployed } from "../../../shared/kinds/card/bindin
 import { type CardFile, parseCardFile } from "../../../shared/kinds/card/card-file.ts";
 import { normalizeVersion } from "../../../shared/kinds/card/card-name.ts";
 import { manifestSchema } from "../../../shared/kinds/card/manifest.ts";
-import { compareTools, listAgainst } from "../../../shared/kinds/card/mcp/compare-tools.ts";
+import { compareTools } from "../../../shared/kinds/card/mcp/compare-tools.ts";
 import { describeDifference } from "../../../shared/kinds/card/mcp/describe-difference.ts";
 import {
   blockCard,
@@ -144,7 +144,7 @@ function deployedOf({ agent, agentVersion, publisher, manifest }: Options): Depl
 async function ownToolReasons({ mcp }: CardFile["claims"], options: Options): Promise<Evaluation["reasons"]> {
   const served = await ownListing(options);
   if (!served) return [];
-  const { differences } = compareTools(mcp, listAgainst(mcp, served));
+  const { differences } = compareTools(mcp, served);
   const messages = mcp ? differences.map(describeDifference) : ["the card signs no MCP tools"];
   return messages.map((message) => ({ rule: "card.tools", outcome: "block", message }));
 }

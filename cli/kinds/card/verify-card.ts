@@ -1,6 +1,6 @@
 import { publisherLabel } from "../../../shared/accounts/publisher-label.ts";
 import { parseCardFile } from "../../../shared/kinds/card/card-file.ts";
-import { compareTools, listAgainst } from "../../../shared/kinds/card/mcp/compare-tools.ts";
+import { compareTools } from "../../../shared/kinds/card/mcp/compare-tools.ts";
 import { describeDifference } from "../../../shared/kinds/card/mcp/describe-difference.ts";
 import { type Report, type StepName, withFindings } from "../../../shared/verifier/report.ts";
 import { readFile } from "../../files/files.ts";
@@ -35,9 +35,7 @@ async function verify(options: Options) {
   const revocation = summarize(report, ["status"], ["not revoked", otherwise, "not checked"]);
   const toolsChanged = report.verdict === "verified" ? ((await watchOf(file, options))?.toolsChanged ?? null) : null;
   const served = report.verdict === "not verified" ? undefined : await ownListing(options);
-  const { differences, findings } = served
-    ? compareTools(mcp, listAgainst(mcp, served))
-    : { differences: undefined, findings: {} };
+  const { differences, findings } = served ? compareTools(mcp, served) : { differences: undefined, findings: {} };
   const facts = table([
     ["Version", version],
     ["Publisher", publisher && publisherLabel(publisher)],

@@ -1,11 +1,11 @@
 import { BadReply, InvalidInput } from "../../../shared/errors.ts";
 import { installPath, skillAddresses } from "../../../shared/kinds/skill/addresses.ts";
-import { inBrief } from "../../../shared/kinds/skill/folder/differences.ts";
 import { SKILL_FILE } from "../../../shared/kinds/skill/folder/file-hash.ts";
 import { FOLDER_LIMITS } from "../../../shared/kinds/skill/folder/file-list.ts";
 import { describeFaults } from "../../../shared/kinds/skill/folder/folder-faults.ts";
 import { installableAs } from "../../../shared/kinds/skill/folder/installable.ts";
 import { PRODUCT_TYPES, type Submitted } from "../../../shared/kinds/skill/reply-schemas.ts";
+import { inBrief } from "../../../shared/text/in-brief.ts";
 import { isFolder } from "../../files/files.ts";
 import { asHolder } from "../../remote/local-account.ts";
 import { callServer, findServer } from "../../remote/server.ts";

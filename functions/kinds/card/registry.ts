@@ -136,8 +136,7 @@ export class Cards extends MarkRegistry {
   beginLook(agentId: string, { accountId, version }: { accountId: string | null; version?: string }): string {
     const found = this.#cards.find(agentId, version);
     if (!found) throw new Refusal(404, "no such agent or version");
-    if (accountId !== null && accountId !== this.#cards.ownerOf(agentId))
-      throw new Refusal(403, "this agent is someone else's");
+    this.#assertOwnerOrIssuer(accountId, agentId);
     const url = claimsOf(found.card).mcp?.url;
     if (!url || found.revocationId)
       throw new Refusal(409, `the card of version ${found.version} ${url ? "is revoked" : "names no MCP server"}`);
@@ -165,7 +164,7 @@ export class Cards extends MarkRegistry {
     return this.commitAndLog(agentId, () => {
       const owner = this.#cards.ownerOf(agentId);
       if (!owner) throw new Refusal(404, "no such agent");
-      if (accountId !== null && accountId !== owner) throw new Refusal(403, "this agent is someone else's");
+      this.#assertOwnerOrIssuer(accountId, agentId);
       const named = this.#cards.versions(agentId).filter((card) => version === null || card.version === version);
       if (named.length === 0) throw new Refusal(404, "no such version");
       const versions = named.filter(({ revoked }) => !revoked).map((card) => card.version);
@@ -265,6 +264,11 @@ export class Cards extends MarkRegistry {
   #record(name: ServerName, look: Look, how?: { isOfNewCard: boolean }): string[] {
     const versions = this.#watch.record(name, look, how);
     return versions.length ? [name.agentId, ...versions.map((version) => cardName(name.agentId, version))] : [];
+  }
+
+  #assertOwnerOrIssuer(accountId: string | null, agentId: string): void {
+    if (accountId !== null && accountId !== this.#cards.ownerOf(agentId))
+      throw new Refusal(403, "this agent is someone else's");
   }
 
   #assertMayNotarize(accountId: string, agentId: string): void {

@@ -1,10 +1,10 @@
 import type { CardClaims } from "../../../shared/kinds/card/card.ts";
-import type { Fingerprints, Observation, ToolDifference } from "../../../shared/kinds/card/mcp/claim.ts";
+import type { Observation, ToolDifference } from "../../../shared/kinds/card/mcp/claim.ts";
 import {
   areAlike,
   definitionsOf,
+  differencesFrom,
   fingerprintsOf,
-  toolDifferences,
 } from "../../../shared/kinds/card/mcp/fingerprints.ts";
 import type { ToolList } from "../../../shared/kinds/card/mcp/tool-list.ts";
 import type { Statement } from "../../../shared/proof/envelope.ts";
@@ -64,7 +64,7 @@ export class ToolWatch {
     if (isKnown && look.listing.length < server.seen.length && !isOfNewCard)
       return fail("the MCP server answered in only one of the two eras, which had different tools");
     const isNews = !isKnown || seen.length !== server.seen.length;
-    const differences = differencesOf(card.mcp, seen);
+    const differences = differencesFrom(card.mcp, seen);
     const warnedOf = isNews ? (differences.length ? card.version : undefined) : server.warnedOf;
     const state = { seen, seenAt: look.startedAt, problem: null, failures: 0, warnedOf };
     servers.save({ ...name, ...state }, nowSeconds() + DAY_SECONDS);
@@ -83,7 +83,7 @@ export class ToolWatch {
     const { servers } = this.#context;
     const server = mcp?.url ? servers.find({ agentId, url: mcp.url }) : null;
     if (!mcp || !server) return null;
-    const differences = differencesOf(mcp, server.seen);
+    const differences = differencesFrom(mcp, server.seen);
     const wanted = [
       ...mcp.tools.map(({ fingerprint }) => fingerprint),
       mcp.instructions,
@@ -123,8 +123,4 @@ export class ToolWatch {
     issue({ event: "tools_changed", subject: agentId, claims });
     mailOwner(agentId, letters.toolsChanged({ agentId, version }, tamed));
   }
-}
-
-function differencesOf(signed: Fingerprints, seen: Fingerprints[]): ToolDifference[] {
-  return toolDifferences(signed, seen.find((list) => !areAlike(signed, list)) ?? signed);
 }

@@ -3,9 +3,10 @@
 import { publisherLabel } from "../../accounts/publisher-label.ts";
 import type { Verified } from "../../marks/kind.ts";
 import { verifyMark, withoutProof } from "../../marks/verify-mark.ts";
+import { inBrief } from "../../text/in-brief.ts";
 import { failed } from "../../verifier/outcome.ts";
 import type { Sources } from "../../verifier/sources.ts";
-import { type Differences, differenceLines, differencesOf, inBrief, isSame } from "./folder/differences.ts";
+import { type Differences, differenceLines, differencesOf, isSame } from "./folder/differences.ts";
 import { SKILL_FILE } from "./folder/file-hash.ts";
 import type { ListedFile } from "./folder/file-list.ts";
 import { type Candidate, type FolderQuestion, FolderSearch } from "./folder-search.ts";

@@ -1,4 +1,4 @@
-import { toEventSelector } from "viem/utils";
+import { numberToHex, toEventSelector } from "viem/utils";
 import type { Contract } from "../../../../shared/chain/contract-call.ts";
 import type { Rpc } from "../../../../shared/chain/rpc.ts";
 import { messageOf, Unavailable } from "../../../../shared/errors.ts";
@@ -6,7 +6,7 @@ import type { Hex } from "../../../../shared/hex.ts";
 import type { Attestation } from "../../../../shared/kinds/domain/attestation.ts";
 import { readLatest } from "../../../../shared/kinds/domain/attestation-contract.ts";
 import { rpcOf } from "../../../chain/connection.ts";
-import { blockTag, type Header, headerOf, readLogs, servesLogs, widestRange } from "../../../chain/logs.ts";
+import { type Header, headerOf, readLogs, servesLogs, widestRange } from "../../../chain/logs.ts";
 import { logProblem } from "../../../http/log-problem.ts";
 import { backoffMs } from "../../../outbound/waiting.ts";
 import type { Env } from "../../../settings/env.ts";
@@ -210,7 +210,7 @@ export class Follower {
     const found = new Map<Hex, Attestation | null>();
     const readOn = async () => {
       for (let hash = waiting.shift(); hash; hash = waiting.shift())
-        found.set(hash, await readLatest({ ...contract, block: blockTag(head.number) }, hash));
+        found.set(hash, await readLatest({ ...contract, block: numberToHex(head.number) }, hash));
     };
     const readers = await Promise.allSettled(Array.from({ length: READS.atOnce }, readOn));
     if ((await headerOf(contract.rpc, head.number)).hash !== head.hash)

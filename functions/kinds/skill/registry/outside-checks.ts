@@ -2,12 +2,13 @@
 
 import { InvalidInput, Unavailable } from "../../../../shared/errors.ts";
 import { MAX_SKILL_BYTES, sourceHashOf } from "../../../../shared/kinds/skill/file/source-hash.ts";
-import { differenceLines, inBrief, isSame } from "../../../../shared/kinds/skill/folder/differences.ts";
+import { differenceLines, isSame } from "../../../../shared/kinds/skill/folder/differences.ts";
 import { SKILL_FILE } from "../../../../shared/kinds/skill/folder/file-hash.ts";
 import { type GitHubSource, parseGitHubUrl } from "../../../../shared/kinds/skill/github-url.ts";
 import type { Comparison, Probe, SourceCheck } from "../../../../shared/kinds/skill/reply-schemas.ts";
 import { fetchService } from "../../../../shared/net/service-fetch.ts";
 import { decodeText } from "../../../../shared/text/decode-text.ts";
+import { inBrief } from "../../../../shared/text/in-brief.ts";
 import { printable } from "../../../../shared/text/printable.ts";
 import { assertFetchable, guardedFetch } from "../../../outbound/guarded-fetch.ts";
 import { createResolver } from "../../../outbound/resolver.ts";

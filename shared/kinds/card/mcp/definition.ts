@@ -1,4 +1,5 @@
 // The form of a tool that is fingerprinted: what one server serves alike in every order and in both eras.
+import { isRecord } from "../../../is-record.ts";
 import type { Tool } from "./tool-list.ts";
 
 const TASK_SUPPORT = /^\{("taskSupport":"(forbidden|optional|required)")?\}$/;
@@ -27,7 +28,7 @@ function inOrder(schema: unknown): unknown {
 
 /** The older era's results are objects, so the official library wraps any other schema for it. */
 function asObject(schema: unknown): unknown {
-  if (!isObject(schema) || schema.type === "object") return schema;
+  if (!isRecord(schema) || schema.type === "object") return schema;
   const moved = (keyword: string, value: unknown) =>
     /^\$(ref|dynamicRef)$/.test(keyword) && typeof value === "string"
       ? value.replace(/^#(?=\/|$)/, "#/properties/result")
@@ -50,10 +51,10 @@ function mapKeywords(
 ): unknown {
   const within = (inner: unknown) => mapKeywords(inner, change, isLeft);
   if (Array.isArray(schema)) return schema.map(within);
-  if (!isObject(schema) || isLeft?.(schema)) return schema;
+  if (!isRecord(schema) || isLeft?.(schema)) return schema;
   return mapMembers(schema, (value, keyword) => {
     if (HOLD_DATA.includes(keyword)) return value;
-    return HOLD_NAMES.includes(keyword) && isObject(value) ? mapMembers(value, within) : change(keyword, within(value));
+    return HOLD_NAMES.includes(keyword) && isRecord(value) ? mapMembers(value, within) : change(keyword, within(value));
   });
 }
 
@@ -66,8 +67,4 @@ export function cutAt(depth: number, value: unknown): unknown {
 
 function mapMembers(members: Members, change: (value: unknown, name: string) => unknown): Members {
   return Object.fromEntries(Object.entries(members).map(([name, value]) => [name, change(value, name)]));
-}
-
-function isObject(value: unknown): value is Members {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
 }

@@ -53,6 +53,15 @@ export function toolDifferences(
   return differences;
 }
 
+/** Those of the first list that is not as signed. */
+export function differencesFrom(
+  signed: Fingerprints,
+  lists: Fingerprints[],
+  how?: { mayBeTrimmed: boolean },
+): ToolDifference[] {
+  return lists.map((list) => toolDifferences(signed, list, how)).find(({ length }) => length > 0) ?? [];
+}
+
 export function areAlike(one: Fingerprints, other: Fingerprints): boolean {
   const [a, b] = [one, other].map(({ tools }) => String(tools.map(({ fingerprint }) => fingerprint).sort()));
   return a === b && one.instructions === other.instructions;

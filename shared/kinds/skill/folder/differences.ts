@@ -34,7 +34,3 @@ export const isSame = ({ changed, added, removed }: Differences) =>
 export function differenceLines(differences: Differences): string[] {
   return (["changed", "added", "removed"] as const).flatMap((how) => differences[how].map((path) => `${how}: ${path}`));
 }
-
-export function inBrief(items: string[], shown = 5): string {
-  return `${items.slice(0, shown).join(", ")}${items.length > shown ? `, and ${items.length - shown} more` : ""}`;
-}
